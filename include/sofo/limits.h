@@ -1,0 +1,46 @@
+/** @file
+ * Limits on the outputs, held on the mean or at a stated risk. They need no knowledge of the
+ * compliance law and no tuning: the multipliers' steps follow from C and the step size.
+ */
+#ifndef SOFO_LIMITS_H
+#define SOFO_LIMITS_H
+
+#include <sofo/controller.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** The output's limits do not act on the setpoint. */
+#define SOFO_LIMIT_FREE 0
+/** A limit binds: its multiplier is not zero. */
+#define SOFO_LIMIT_BINDING 1
+/** A limit cannot be met. The agents do what they can, and its multiplier has stopped growing. */
+#define SOFO_LIMIT_UNMET 2
+
+/**
+ * Asks for lower[j] <= y[j] <= upper[j]. An infinite limit is none. A NULL array keeps its values:
+ * at first, no limit. Live, once limits have been set. @since 1.0
+ */
+SOFO_API sofo_status sofo_set_limits(sofo_controller *controller, const double *lower,
+                                     const double *upper);
+
+/**
+ * Sets the share of steps, below 0.5, on which each output may be outside its limits. The default,
+ * 0, holds the limits on the mean instead. Live. @since 1.0
+ */
+SOFO_API sofo_status sofo_set_limit_risk(sofo_controller *controller, double risk);
+
+/**
+ * Copies out, for each output: one of SOFO_LIMIT_*; its multiplier, above 0 at the upper limit
+ * and below 0 at the lower; and the margin that the risk keeps from its limits. Any array may be
+ * NULL. @since 1.0
+ */
+SOFO_API sofo_status sofo_get_limit_report(const sofo_controller *controller, int32_t *states,
+                                           double *multipliers, double *margins);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
