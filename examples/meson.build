@@ -1,0 +1,1 @@
+# Each folder here decides from the options whether it is built.

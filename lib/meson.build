@@ -1,0 +1,46 @@
+sofo_sources = files(
+  'status.c',
+)
+
+# -ffp-contract=off keeps the bits the same on every processor; the other flags only let loops
+# with selects and square roots vectorize.
+sofo_c_args = ['-DSOFO_VERSION="@0@"'.format(meson.project_version())]
+sofo_c_args += cc.get_supported_arguments(
+  '-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math', '-fopenmp-simd',
+  '-Wshadow', '-Wconversion', '-Wmissing-prototypes',
+)
+if cc.get_id() == 'clang'
+  sofo_c_args += '-Wno-pass-failed' # Sanitizers keep loops from vectorizing.
+endif
+if host_machine.system() == 'windows' and get_option('default_library') != 'static'
+  sofo_c_args += '-DSOFO_BUILDING_DLL'
+endif
+
+subdir('blas')
+
+version_script = meson.current_source_dir() / 'sofo.map'
+sofo_link_args = []
+if host_machine.system() not in ['windows', 'darwin']
+  sofo_link_args += '-Wl,--version-script=' + version_script
+endif
+
+sofo_include = include_directories('../include')
+libsofo = library('sofo', sofo_sources,
+  c_args: sofo_c_args,
+  include_directories: sofo_include,
+  dependencies: [m_dep, blas_dep],
+  gnu_symbol_visibility: 'hidden',
+  link_args: sofo_link_args,
+  link_depends: version_script,
+  version: meson.project_version(),
+  soversion: 1,
+  install: true,
+)
+
+sofo_dep = declare_dependency(link_with: libsofo, include_directories: sofo_include)
+meson.override_dependency('sofo', sofo_dep)
+
+import('pkgconfig').generate(libsofo,
+  name: 'sofo',
+  description: 'Stochastic online feedback optimization',
+)

@@ -1,0 +1,1 @@
+# One folder or one Check suite a topic.
