@@ -1,5 +1,6 @@
 sofo_sources = files(
   'status.c',
+  'theory.c',
 )
 
 # -ffp-contract=off keeps the bits the same on every processor; the other flags only let loops

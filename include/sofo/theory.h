@@ -9,8 +9,11 @@
  * - `radius`: the largest norm of a point of the set.
  * - `drift`: the farthest that the optimizer moves in one step.
  *
- * On failure the result is left alone and `*why`, unless `why` is NULL, points at static text that
- * names the cause.
+ * Each is finite and at least 0, and `mu` is at most `lipschitz`. A step size is above 0.
+ *
+ * Bad input gets SOFO_ERROR_ARGUMENT, and a result beyond the range of a double
+ * SOFO_ERROR_OVERFLOW. The result is then left alone and `*why`, unless `why` is NULL, points at
+ * static text that names the cause.
  */
 #ifndef SOFO_THEORY_H
 #define SOFO_THEORY_H
@@ -21,7 +24,10 @@
 extern "C" {
 #endif
 
-/** Writes the factor by which a step of size `alpha` contracts the squared error. @since 1.0 */
+/**
+ * Writes the factor by which a step of size `alpha` contracts the squared error. It is least at the
+ * safe step, and passes 1 at twice that. @since 1.0
+ */
 SOFO_API sofo_status sofo_theory_contraction(double mu, double lipschitz, double eta, double alpha,
                                              double *factor, const char **why);
 
@@ -30,8 +36,9 @@ SOFO_API sofo_status sofo_theory_safe_step(double mu, double lipschitz, double e
                                            const char **why);
 
 /**
- * Writes a bound on the mean squared error after `steps` steps, from a start at `distance` from the
- * optimizer. @since 1.0
+ * Writes a bound on the mean squared error after `steps` steps, from a start in the set at
+ * `distance` from the optimizer. `alpha` need not be safe. It takes the same time for any `steps`.
+ * @since 1.0
  */
 SOFO_API sofo_status sofo_theory_mse_after(double mu, double lipschitz, double eta, double sigma,
                                            double error, double radius, double drift, double alpha,
@@ -43,7 +50,11 @@ SOFO_API sofo_status sofo_theory_mse_limit(double mu, double lipschitz, double e
                                            double error, double radius, double drift, double alpha,
                                            double *mse, const char **why);
 
-/** Writes the safe step size that makes sofo_theory_mse_limit() least. @since 1.0 */
+/**
+ * Writes the safe step size that makes sofo_theory_mse_limit() least. If the bound never rises, as
+ * without noise, that is the largest double below the safe step. Noise without drift is refused:
+ * a smaller step is then always better. @since 1.0
+ */
 SOFO_API sofo_status sofo_theory_best_step(double mu, double lipschitz, double eta, double sigma,
                                            double error, double radius, double drift, double *alpha,
                                            const char **why);
