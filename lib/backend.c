@@ -1,0 +1,23 @@
+#include "kernel.h"
+#include "refusal.h"
+
+uint32_t sofo_available_backends(void)
+{
+    uint32_t backends = 0;
+#ifdef SOFO_HAVE_AVX2
+    if (__builtin_cpu_supports("avx2")) {
+        backends |= SOFO_BACKEND_AVX2;
+    }
+#endif
+#ifdef SOFO_HAVE_BLAS
+    backends |= SOFO_BACKEND_BLAS;
+#endif
+    return backends;
+}
+
+sofo_status sofo_set_backends(sofo_controller *controller, uint32_t backends)
+{
+    SOFO_ENTER(controller, SOFO_IDLE);
+    controller->backends = backends & sofo_available_backends();
+    return SOFO_OK;
+}

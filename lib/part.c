@@ -1,0 +1,71 @@
+#include "part.h"
+
+#include "allocation.h"
+#include "refusal.h"
+#include "vector.h"
+
+static sofo_status write_zeros(sofo_controller *controller, const sofo_part *part, const double *in,
+                               double *out)
+{
+    (void)in;
+    sofo_fill(controller, part->size, 0.0, out);
+    return SOFO_OK;
+}
+
+static sofo_status multiply_zeros(sofo_controller *controller, const sofo_part *part,
+                                  sofo_direction direction, sofo_entries entries, const double *in,
+                                  double *out)
+{
+    (void)entries;
+    (void)in;
+    sofo_fill(controller, direction == SOFO_FORWARD ? controller->n_outputs : part->size, 0.0, out);
+    return SOFO_OK;
+}
+
+static sofo_status write_copy(sofo_controller *controller, const sofo_part *part, const double *in,
+                              double *out)
+{
+    (void)controller;
+    sofo_copy(part->size, in, out);
+    return SOFO_OK;
+}
+
+const sofo_part_type sofo_zero_type = {.apply = write_zeros, .multiply = multiply_zeros};
+const sofo_part_type sofo_identity_type = {
+    .apply = write_copy, .ignores_ratios = true, .agent_size = 1};
+
+void sofo_part_replace(sofo_controller *controller, sofo_part *slot, const sofo_part_type *type,
+                       void *data)
+{
+    if (slot->data != data) {
+        sofo_release(&controller->allocator, slot->data);
+    }
+    *slot = (sofo_part){.type = type, .data = data, .size = slot->size};
+}
+
+sofo_status sofo_callback_result(sofo_controller *controller, const sofo_role *role, int32_t result)
+{
+    if (result == 0) {
+        return SOFO_OK;
+    }
+    if (result > 0) {
+        return SOFO_FAIL(controller, SOFO_HELD_BY_CALLBACK,
+                         "the %s callback held the step: it returned %ld", role->name,
+                         (long)result);
+    }
+    return SOFO_FAIL(controller, role->failure, "the %s callback failed: it returned %ld",
+                     role->name, (long)result);
+}
+
+sofo_status sofo_callback_output(sofo_controller *controller, const sofo_role *role, int32_t result,
+                                 const double *out, size_t n)
+{
+    SOFO_TRY(sofo_callback_result(controller, role, result));
+    const size_t bad = sofo_first_not_finite(controller, n, out);
+    if (bad < n) {
+        return SOFO_FAIL(controller, SOFO_ERROR_CALLBACK_OUTPUT,
+                         "the %s callback left index %zu %s", role->name, bad,
+                         isnan(out[bad]) ? "unwritten or NaN" : "infinite");
+    }
+    return SOFO_OK;
+}

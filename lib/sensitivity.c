@@ -1,0 +1,101 @@
+#include "sensitivity.h"
+
+#include "allocation.h"
+#include "refusal.h"
+#include "tuning.h"
+
+void sofo_multiply_row(sofo_direction direction, sofo_entries entries, size_t j, size_t length,
+                       const uint32_t *columns, const double *row, const double *in, double *out)
+{
+    if (direction == SOFO_FORWARD) {
+        double sum = 0.0;
+        for (size_t k = 0; k < length; ++k) {
+            sum += sofo_entry(entries, row[k]) * in[columns != NULL ? columns[k] : k];
+        }
+        out[j] = sum;
+    } else if (in[j] != 0.0) {
+        const double factor = in[j];
+        for (size_t k = 0; k < length; ++k) {
+            out[columns != NULL ? columns[k] : k] += sofo_entry(entries, row[k]) * factor;
+        }
+    }
+}
+
+void sofo_clear_product(const sofo_controller *controller, sofo_direction direction, double *out)
+{
+    sofo_fill(controller, direction == SOFO_FORWARD ? controller->n_outputs : controller->n_inputs,
+              0.0, out);
+}
+
+sofo_status sofo_check_not_learning(const sofo_controller *controller)
+{
+    if (controller->learning != NULL) {
+        return SOFO_FAIL(controller, SOFO_ERROR_CONFLICT,
+                         "the sensitivity is being learnt, so it must stay dense");
+    }
+    return SOFO_OK;
+}
+
+void sofo_sensitivity_replace(sofo_controller *controller, const sofo_part_type *type, void *data)
+{
+    sofo_part_replace(controller, &controller->sensitivity, type, data);
+    sofo_tuning_outdate(controller);
+}
+
+/* Room to read one row of the host's C. */
+typedef struct probe {
+    double *unit;
+    double *row;
+} probe;
+
+static sofo_status call_host(sofo_controller *controller, const sofo_part *part, const double *in,
+                             double *out)
+{
+    static const sofo_role role = {"sensitivity", SOFO_ERROR_SENSITIVITY};
+    sofo_fill(controller, part->size, NAN, out);
+    const int32_t result = part->callback.sensitivity(part->user, controller->step,
+                                                      controller->n_outputs, in, part->size, out);
+    return sofo_callback_output(controller, &role, result, out, part->size);
+}
+
+static sofo_status multiply_by_probing(sofo_controller *controller, const sofo_part *part,
+                                       sofo_direction direction, sofo_entries entries,
+                                       const double *in, double *out)
+{
+    const probe *const room = part->data;
+    sofo_clear_product(controller, direction, out);
+    for (size_t j = 0; j < controller->n_outputs; ++j) {
+        room->unit[j] = 1.0;
+        const sofo_status status = call_host(controller, part, room->unit, room->row);
+        room->unit[j] = 0.0;
+        SOFO_TRY(status);
+        sofo_multiply_row(direction, entries, j, part->size, NULL, room->row, in, out);
+    }
+    return SOFO_OK;
+}
+
+static const sofo_part_type host_type = {.apply = call_host, .multiply = multiply_by_probing};
+
+sofo_status sofo_set_sensitivity(sofo_controller *controller, sofo_sensitivity_fn multiply,
+                                 void *user)
+{
+    SOFO_ENTER(controller, SOFO_MEASURING);
+    SOFO_TRY(sofo_check_not_learning(controller));
+    if (multiply == NULL) {
+        sofo_sensitivity_replace(controller, &sofo_zero_type, NULL);
+        return SOFO_OK;
+    }
+    void *block = sofo_part_data(&controller->sensitivity, &host_type);
+    if (block == NULL) {
+        probe head = {0};
+        const sofo_array arrays[] = {
+            SOFO_ARRAY(head.unit, controller->n_outputs),
+            SOFO_ARRAY(head.row, controller->n_inputs),
+        };
+        SOFO_ALLOCATE(controller, head, arrays, &block);
+    }
+    sofo_sensitivity_replace(controller, &host_type, block);
+    controller->sensitivity.callback.sensitivity = multiply;
+    controller->sensitivity.user = user;
+    return SOFO_OK;
+}

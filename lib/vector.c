@@ -1,0 +1,66 @@
+#include "vector.h"
+
+SOFO_KERNEL(fill, (const sofo_controller *controller, size_t n, double value, double *out),
+            (controller, n, value, out))
+{
+    (void)controller;
+#pragma omp simd
+    for (size_t i = 0; i < n; ++i) {
+        out[i] = value;
+    }
+}
+
+void sofo_fill(const sofo_controller *controller, size_t n, double value, double *out)
+{
+    fill(controller, n, value, out);
+}
+
+SOFO_KERNEL(add, (const sofo_controller *controller, size_t n, const double *in, double *out),
+            (controller, n, in, out))
+{
+    (void)controller;
+#pragma omp simd
+    for (size_t i = 0; i < n; ++i) {
+        out[i] += in[i];
+    }
+}
+
+void sofo_add(const sofo_controller *controller, size_t n, const double *in, double *out)
+{
+    add(controller, n, in, out);
+}
+
+void sofo_zero_flagged(size_t n, const uint8_t *flags, double *values)
+{
+    for (size_t i = 0; i < n; ++i) {
+        if (flags[i]) {
+            values[i] = 0.0;
+        }
+    }
+}
+
+SOFO_KERNEL(mark,
+            (const sofo_controller *controller, size_t n, const double *values, uint64_t *marks),
+            (controller, n, values, marks))
+{
+    (void)controller;
+    uint64_t seen = 0;
+    for (size_t i = 0; i < n; ++i) {
+        seen |= sofo_finite_mark(values[i]);
+    }
+    *marks = seen;
+}
+
+size_t sofo_first_not_finite(const sofo_controller *controller, size_t n, const double *values)
+{
+    uint64_t marks;
+    mark(controller, n, values, &marks);
+    if (!sofo_any_not_finite(marks)) {
+        return n;
+    }
+    size_t i = 0;
+    while (isfinite(values[i])) {
+        ++i;
+    }
+    return i;
+}
