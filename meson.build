@@ -15,7 +15,9 @@ tests_option = get_option('tests').disable_auto_if(meson.is_subproject())
 
 check_dep = dependency('check', required: tests_option)
 
-subdir('include/sofo')
+if not get_option('python')
+  subdir('include/sofo')
+endif
 subdir('lib')
 subdir('examples')
 if check_dep.found()

@@ -62,6 +62,12 @@ if host_machine.system() not in ['windows', 'darwin']
 endif
 
 sofo_include = include_directories('../include')
+
+if get_option('python')
+  subdir('python')
+  subdir_done()
+endif
+
 libsofo = library('sofo', sofo_sources,
   c_args: sofo_c_args,
   include_directories: sofo_include,
