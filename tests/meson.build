@@ -1,1 +1,20 @@
 # One folder or one Check suite a topic.
+subdir('support')
+
+core_test_args = [
+  '-DPROJECT_VERSION="@0@"'.format(meson.project_version()),
+  '-DBLAS_NAME="@0@"'.format(blas_name),
+]
+foreach topic : [
+  'status',
+]
+  test(topic,
+    executable('test_' + topic, 'test_@0@.c'.format(topic),
+      c_args: core_test_args,
+      dependencies: test_support_dep,
+    ),
+    suite: 'core',
+    timeout: 120,
+  )
+endforeach
+
