@@ -4,19 +4,27 @@
 #include "tuning.h"
 #include "vector.h"
 
+static size_t count_missing(const sofo_controller *controller, const sofo_part *cost)
+{
+    return cost == &controller->input_cost ? controller->missing.n_x : controller->missing.n_y;
+}
+
 static void zero_missing(const sofo_controller *controller, const sofo_part *cost, double *gradient)
 {
-    const sofo_missing *const missing = &controller->missing;
-    const bool of_inputs = cost == &controller->input_cost;
-    if ((of_inputs ? missing->n_x : missing->n_y) > 0) {
-        sofo_zero_flagged(cost->size, of_inputs ? missing->x : missing->y, gradient);
+    if (count_missing(controller, cost) > 0) {
+        const sofo_missing *const missing = &controller->missing;
+        sofo_zero_flagged(cost->size, cost == &controller->input_cost ? missing->x : missing->y,
+                          gradient);
     }
 }
 
 sofo_status sofo_cost_gradient(sofo_controller *controller, const sofo_part *cost, const double *at,
                                double *gradient)
 {
-    SOFO_TRY(sofo_part_apply(controller, cost, at, gradient));
+    /* With no value to check, a callback that never ran could not be told from one that did. */
+    if (count_missing(controller, cost) < cost->size) {
+        SOFO_TRY(sofo_part_apply(controller, cost, at, gradient));
+    }
     zero_missing(controller, cost, gradient);
     return SOFO_OK;
 }
