@@ -43,7 +43,8 @@ sofo_sources = files(
 # with selects and square roots vectorize.
 sofo_c_args = ['-DSOFO_VERSION="@0@"'.format(meson.project_version())]
 sofo_c_args += cc.get_supported_arguments(
-  '-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math', '-fopenmp-simd',
+  '-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math', '-fno-thread-jumps',
+  '-fopenmp-simd',
   '-Wshadow', '-Wconversion', '-Wmissing-prototypes',
 )
 if cc.get_id() == 'clang'
