@@ -14,9 +14,10 @@ typedef struct feeder_day feeder_day;
 
 /*
  * Copy one day out of `profile`, which may be freed afterwards. `date` is YYYY-MM-DD, or NULL for
- * the first whole day (failing that, the fullest). `column` is an index from 0, which becomes the
- * day's only column, or FEEDER_ALL_COLUMNS. The caller frees the result with feeder_day_destroy.
- * NULL on failure; for a date that is absent the message gives the file's range.
+ * the first whole day (failing that, the fullest); a profile without dates also takes the day's
+ * number, from 1. `column` is an index from 0, which becomes the day's only column, or
+ * FEEDER_ALL_COLUMNS. The caller frees the result with feeder_day_destroy. NULL on failure; for a
+ * date that is absent the message gives the file's range.
  */
 feeder_day *feeder_day_create(const feeder_profile *profile, const char *date, size_t column,
                               feeder_error *error);
@@ -30,12 +31,12 @@ size_t feeder_day_columns(const feeder_day *day);
 const char *feeder_day_date(const feeder_day *day);
 
 /*
- * Write every column's value at `second` after midnight: linear between samples, and held before
- * the day's first sample and after its last. Always finite. Allocates nothing.
+ * Write every column's value at `second` after midnight: linear between samples, those within an
+ * hour of the day included, and held beyond them. Always finite. Allocates nothing.
  */
 void feeder_day_sample(const feeder_day *day, double second, double *values);
 
-/* The largest value of a column on this day. It may be zero or negative. */
+/* The largest sample of a column on this day. It may be zero or negative. */
 double feeder_day_peak(const feeder_day *day, size_t column);
 
 /*

@@ -32,6 +32,7 @@ void feeder_flow_set_tolerance(feeder_flow *flow, double tolerance);
 /*
  * Switch a branch, by its index in the case, and factor again, which allocates. On failure
  * nothing changes. An island is a failure, so close one branch before you open another.
+ * The last solution follows the new network, or is reset if that cannot carry its injections.
  */
 bool feeder_flow_set_branch(feeder_flow *flow, size_t branch, bool in_service, feeder_error *error);
 
