@@ -100,7 +100,7 @@ static sofo_status check_inverter(const sofo_controller *controller, size_t k, d
         return SOFO_FAIL(controller, SOFO_ERROR_ARGUMENT,
                          "inverter %zu has no feasible point: its bounds need %g, beyond its "
                          "rating of %g",
-                         k, hypot(p, q), rating);
+                         k, sqrt(p * p + q * q), rating);
     }
     return SOFO_OK;
 }
