@@ -1,1 +1,15 @@
-# Each folder here decides from the options whether it is built.
+# Each example checks its own result, so the tests run them.
+if examples_option.allowed()
+  foreach name : [
+    'automatic_steps',
+    'built_ins',
+    'callbacks',
+    'denoised',
+    'learning',
+    'limits',
+    'local',
+    'shaping',
+  ]
+    test(name, executable(name, name + '.c', dependencies: [sofo_dep, m_dep]), suite: 'examples')
+  endforeach
+endif
