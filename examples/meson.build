@@ -5,6 +5,7 @@ if examples_option.allowed()
     'built_ins',
     'callbacks',
     'denoised',
+    'formation',
     'learning',
     'limits',
     'local',
@@ -14,4 +15,5 @@ if examples_option.allowed()
   endforeach
 endif
 # Each folder here decides from the options whether it is built.
+subdir('paper')
 subdir('sim')
