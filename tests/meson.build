@@ -18,3 +18,4 @@ foreach topic : [
   )
 endforeach
 
+subdir('theory')
