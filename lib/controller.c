@@ -2,6 +2,7 @@
 #include "allocation.h"
 #include "delay.h"
 #include "method.h"
+#include "monitor.h"
 #include "ratios.h"
 #include "refusal.h"
 #include "shaping.h"
@@ -125,6 +126,7 @@ sofo_status sofo_set_setpoint(sofo_controller *controller, const double *u)
     SOFO_TRY(sofo_check_finite(controller, "u", controller->n_inputs, u));
     sofo_copy(controller->n_inputs, u, controller->setpoint);
     sofo_shaping_restart(controller);
+    sofo_settling_restart(controller);
     if (controller->step == 0) {
         sofo_delay_restart(controller);
     }
