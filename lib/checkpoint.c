@@ -147,7 +147,10 @@ static sofo_status check_envelope(const sofo_controller *controller, const uint8
     }
     cursor = bytes + MAGIC_SIZE;
     const uint64_t format = get(&cursor, 4);
-    if (format != FORMAT) {
+    if (format == 0) {
+        return damaged(controller, "it has no format number");
+    }
+    if (format > FORMAT) {
         return SOFO_FAIL(controller, SOFO_ERROR_CHECKPOINT_VERSION,
                          "the checkpoint has format %lu, but this release reads format %d",
                          (unsigned long)format, FORMAT);
@@ -157,8 +160,12 @@ static sofo_status check_envelope(const sofo_controller *controller, const uint8
 
 static bool is_name(const uint8_t *bytes)
 {
-    return memchr(bytes, 0, NAME_SIZE) != NULL &&
-           bytes[strspn((const char *)bytes, "abcdefghijklmnopqrstuvwxyz.")] == 0;
+    static const uint8_t padding[NAME_SIZE] = {0};
+    if (bytes[NAME_SIZE - 1] != 0) {
+        return false;
+    }
+    const size_t length = strspn((const char *)bytes, "abcdefghijklmnopqrstuvwxyz._");
+    return length > 0 && memcmp(bytes + length, padding, NAME_SIZE - length) == 0;
 }
 
 /* Checks the next section against the `expected` one, which is NULL if no more are expected. */
