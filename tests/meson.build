@@ -1,5 +1,6 @@
 # One folder or one Check suite a topic.
 subdir('support')
+subdir('faults')
 
 core_test_args = [
   '-DPROJECT_VERSION="@0@"'.format(meson.project_version()),
