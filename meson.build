@@ -15,6 +15,12 @@ tests_option = get_option('tests').disable_auto_if(meson.is_subproject())
 
 check_dep = dependency('check', required: tests_option)
 
+# Only an example and a test are C++.
+have_cpp = false
+if examples_option.allowed() or check_dep.found()
+  have_cpp = add_languages('cpp', required: false, native: false)
+endif
+
 if not get_option('python')
   subdir('include/sofo')
 endif

@@ -14,6 +14,7 @@ if examples_option.allowed()
     test(name, executable(name, name + '.c', dependencies: [sofo_dep, m_dep]), suite: 'examples')
   endforeach
 endif
-# Each folder here decides from the options whether it is built.
 subdir('paper')
 subdir('sim')
+subdir('cpp')
+subdir('modbus')

@@ -20,3 +20,4 @@ foreach topic : [
 endforeach
 
 subdir('theory')
+subdir('cpp')
