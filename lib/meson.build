@@ -50,6 +50,9 @@ sofo_c_args += cc.get_supported_arguments(
 if cc.get_id() == 'clang'
   sofo_c_args += '-Wno-pass-failed' # Sanitizers keep loops from vectorizing.
 endif
+if host_machine.system() == 'windows'
+  sofo_c_args += cc.get_supported_arguments('-Wno-float-conversion') # MinGW's isnan() trips it.
+endif
 if host_machine.system() == 'windows' and get_option('default_library') != 'static'
   sofo_c_args += '-DSOFO_BUILDING_DLL'
 endif
@@ -84,6 +87,7 @@ libsofo = library('sofo', sofo_sources,
 sofo_dep = declare_dependency(link_with: libsofo, include_directories: sofo_include)
 meson.override_dependency('sofo', sofo_dep)
 
+subdir('cmake')
 import('pkgconfig').generate(libsofo,
   name: 'sofo',
   description: 'Stochastic online feedback optimization',
