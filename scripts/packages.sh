@@ -1,0 +1,68 @@
+# shellcheck shell=bash disable=SC2034
+# What ./dev's commands need on Debian 12, and how they get it.
+
+library_packages=(gcc libc6-dev meson ninja-build pkgconf)
+demo_packages=("${library_packages[@]}" libsuitesparse-dev gnuplot-nox)
+suite_packages=("${demo_packages[@]}" g++ check libopenblas-dev libblas-dev libmodbus-dev
+    git python3-venv)
+tool_packages=(clang clang-format clang-tidy shellcheck cmake abigail-tools qemu-user
+    gcc-arm-linux-gnueabihf libc6-dev-armhf-cross gcc-mingw-w64-x86-64-win32)
+
+venv=$PWD/.venv
+
+missing_packages() {
+    local package
+    for package; do
+        dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
+            echo "$package"
+    done
+}
+
+# Root may install, and so may a user whom sudo lets in. It asks for a password only on a terminal.
+may_install() {
+    ((EUID == 0)) || sudo -n true 2>/dev/null || { [[ -t 0 ]] && sudo -v 2>/dev/null; }
+}
+
+# check_packages PACKAGE...: exits with the command to run if some are missing and must stay so.
+check_packages() {
+    if ! command -v apt-get >/dev/null; then
+        echo "There is no apt-get here. Going on, in the hope that you have the likes of: $*" >&2
+        return
+    fi
+    local missing
+    mapfile -t missing < <(missing_packages "$@")
+    if ((${#missing[@]} > 0)) && ! may_install; then
+        echo "Some packages are missing. Run this as root, then try again:" >&2
+        echo "  apt-get update && apt-get install --no-install-recommends ${missing[*]}" >&2
+        exit 1
+    fi
+}
+
+install_packages() {
+    command -v apt-get >/dev/null || return 0
+    local missing apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300)
+    mapfile -t missing < <(missing_packages "$@")
+    ((${#missing[@]} > 0)) || return 0
+    ((EUID == 0)) || apt=(sudo "${apt[@]}")
+    echo "Installing ${missing[*]}"
+    # One unreachable source fails the update, yet the others may hold all that is needed.
+    quietly "${apt[@]}" update || true
+    quietly "${apt[@]}" install -y --no-install-recommends "${missing[@]}"
+}
+
+require_packages() {
+    check_packages "$@"
+    install_packages "$@"
+}
+
+# Installs the checkout's Python package, built afresh, with what its tests need.
+install_venv() {
+    [[ -x $venv/bin/pip ]] || quietly python3 -m venv "$venv" || return
+    echo "Installing the Python package and its test tools in $venv"
+    quietly "$venv/bin/pip" install --no-compile '.[test]'
+}
+
+require_venv() {
+    install_venv
+    export PATH=$venv/bin:$PATH
+}

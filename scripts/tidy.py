@@ -1,0 +1,40 @@
+"""Runs clang-tidy on all cores, once for each file: tidy.py BUILD_DIR FILE...
+
+Left to itself, clang-tidy reads a file again for every target that compiles it. Files that Meson
+does not build get the flags of a neighbour.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+INCLUDES = ["include", "subprojects/feeder/include"]
+
+
+def is_clean(database: str, file: str) -> bool:
+    # The commands are gcc's, and clang lacks some of its flags.
+    flags = ["-Wno-error", *(f"-I{Path(folder).resolve()}" for folder in INCLUDES)]
+    command = ["clang-tidy", "--quiet", "-p", database, *(f"--extra-arg={flag}" for flag in flags)]
+    result = subprocess.run([*command, file], capture_output=True, text=True, check=False)
+    if result.returncode != 0:
+        print(result.stdout + result.stderr, flush=True)
+    return result.returncode == 0
+
+
+def main() -> int:
+    build, files = Path(sys.argv[1]), sys.argv[2:]
+    commands = json.loads((build / "compile_commands.json").read_text())
+    first_commands = {command["file"]: command for command in reversed(commands)}
+    with tempfile.TemporaryDirectory() as database, ThreadPoolExecutor(os.cpu_count()) as pool:
+        Path(database, "compile_commands.json").write_text(json.dumps([*first_commands.values()]))
+        clean = list(pool.map(lambda file: is_clean(database, file), files))
+    print(f"{sum(clean)} of {len(files)} files are clean")
+    return 0 if all(clean) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
