@@ -7,7 +7,12 @@ core_test_args = [
   '-DBLAS_NAME="@0@"'.format(blas_name),
 ]
 foreach topic : [
+  'allocation',
+  'arguments',
+  'callbacks',
+  'reentrancy',
   'status',
+  'step',
 ]
   test(topic,
     executable('test_' + topic, 'test_@0@.c'.format(topic),

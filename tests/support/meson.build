@@ -1,8 +1,11 @@
 test_support = static_library('test_support',
   'assertions.c',
+  'calls.c',
   'main.c',
   'memory.c',
+  'plant.c',
   'random.c',
+  'rig.c',
   dependencies: [check_dep, m_dep, sofo_dep],
 )
 

@@ -54,6 +54,15 @@ TCase *add_case(Suite *suite, const char *name);
 #define ASSERT_SAME_BITS(n, actual, expected)                                                      \
     assert_same_bits(__FILE__, __LINE__, #actual, n, actual, expected)
 
+/* The whole setpoint is these values, to rounding. */
+#define ASSERT_SETPOINT(controller, ...)                                                           \
+    do {                                                                                           \
+        const double wanted_setpoint[] = {__VA_ARGS__};                                            \
+        double setpoint[LENGTH(wanted_setpoint)];                                                  \
+        ASSERT_OK(controller, sofo_get_setpoint(controller, setpoint));                            \
+        ASSERT_CLOSE(LENGTH(setpoint), setpoint, wanted_setpoint, 1e-14);                          \
+    } while (0)
+
 /* The controller's state is, bit for bit, the snapshot's. */
 #define ASSERT_STATE(controller, expected) assert_state(__FILE__, __LINE__, controller, expected)
 
