@@ -20,6 +20,10 @@ void gnuplot_quote(FILE *script, const char *text)
         for (const char *byte = character; *byte; byte++) {
             fprintf(script, "\\%03o", (unsigned char)*byte);
         }
+        /* Its SVG driver passes "&#x" on as markup, unless an invisible word joiner splits it. */
+        if (character[0] == '&' && *text == '#') {
+            fputs("\\342\\201\\240", script);
+        }
     }
     fputc('"', script);
 }

@@ -74,13 +74,13 @@ static void write_title(FILE *script, const sim_scenario *scenario)
              scenario->pv.column ? scenario->pv.column : "");
     fputs(".\"\\n\".", script);
     gnuplot_quote(script, line);
-    fputs(" noenhanced\n", script);
+    fputs(".\"\\n \" noenhanced\n", script);
 }
 
 static void write_panels(FILE *script, const sim_options *options, bool compares)
 {
     const char *name = control_title(options->controller);
-    fputs("set xrange [0:24]\nset xtics 3\nset grid lc '#dddddd'\nset lmargin 11\n"
+    fputs("set xrange [0:24]\nset xtics 3\nset grid lt 1 lc '#e8e8e8'\nset lmargin 11\n"
           "set key above left horizontal Left reverse samplen 2\n"
           "set offsets 0, 0, graph 0.04, graph 0.04\nset autoscale yfix\n"
           "set ylabel 'Voltage, lowest to highest bus (pu)'\nplot ",
