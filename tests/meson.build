@@ -26,3 +26,4 @@ endforeach
 
 subdir('theory')
 subdir('cpp')
+subdir('sim')

@@ -1,0 +1,28 @@
+if not have_sim
+  subdir_done()
+endif
+
+test('sim units', executable('test-sim-units', 'units.c', dependencies: [sim_dep, check_dep]),
+  suite: 'sim',
+)
+
+# Meson itself runs on Python, so there always is one.
+sim_python = import('python').find_installation()
+sim_tests = {
+  'flags': [],
+  'scenario': [],
+  'outputs': [],
+  'table': [],
+  'real_data': [],
+  'control': ['slow'],
+  'real_targets': ['slow'],
+}
+foreach topic, suites : sim_tests
+  test('sim ' + topic, sim_python,
+    args: ['-B', files('test_@0@.py'.format(topic))],
+    env: {'SOFO_SIM': sofo_sim.full_path()},
+    depends: sofo_sim,
+    suite: ['sim'] + suites,
+    timeout: 300,
+  )
+endforeach
