@@ -14,7 +14,7 @@ missing_packages() {
     local package
     for package; do
         dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
-            echo "$package"
+            printf '%s ' "$package"
     done
 }
 
@@ -30,7 +30,7 @@ check_packages() {
         return
     fi
     local missing
-    mapfile -t missing < <(missing_packages "$@")
+    read -ra missing <<<"$(missing_packages "$@")"
     if ((${#missing[@]} > 0)) && ! may_install; then
         echo "Some packages are missing. Run this as root, then try again:" >&2
         echo "  apt-get update && apt-get install --no-install-recommends ${missing[*]}" >&2
@@ -41,7 +41,7 @@ check_packages() {
 install_packages() {
     command -v apt-get >/dev/null || return 0
     local missing apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300)
-    mapfile -t missing < <(missing_packages "$@")
+    read -ra missing <<<"$(missing_packages "$@")"
     ((${#missing[@]} > 0)) || return 0
     ((EUID == 0)) || apt=(sudo "${apt[@]}")
     echo "Installing ${missing[*]}"
