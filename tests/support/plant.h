@@ -17,6 +17,9 @@ enum {
     WITH_EVERYTHING = (1 << 9) - 1,
 };
 
+/* Each mix of the stages that use C in other ways than C'v is one of 0 to this, exclusive. */
+enum { N_MIXES_THAT_READ_C = WITH_DENOISING << 1 };
+
 typedef struct plant {
     size_t n_inputs;
     size_t n_outputs;
@@ -49,5 +52,13 @@ void controller_pull_back(sofo_controller *controller, size_t n_inputs, size_t n
 /* Writes the projection of `point`, by one step of a controller without costs or outputs. */
 void controller_project(sofo_controller *controller, size_t n, const double *point,
                         double *projected);
+
+/* The point (p, q) projects to (to_p, to_q), to rounding. */
+#define ASSERT_PROJECTS(controller, p, q, to_p, to_q)                                              \
+    do {                                                                                           \
+        double projected[2];                                                                       \
+        controller_project(controller, 2, VALUES(p, q), projected);                                \
+        ASSERT_CLOSE(2, projected, VALUES(to_p, to_q), 1e-15);                                     \
+    } while (0)
 
 #endif
