@@ -1,7 +1,7 @@
 /*
- * A margin is the output's jitter times a caution. Each violation raises the caution by a fixed
- * factor, and each binding step lowers it so that it rests where violations match the risk. That
- * needs no law, and no unit.
+ * A margin is what Gaussian jitter would need at the risk, plus a reserve for all that is not
+ * Gaussian. A violation raises the reserve by a share of the margin, and each binding step lowers
+ * it, so that it rests where violations match the risk. That needs no law, and no unit.
  */
 #include "margins.h"
 
@@ -16,9 +16,9 @@
 #define JITTER_WEIGHT (1.0 / 64.0)
 /* Jitter grows geometrically, so it needs a floor: this share of the limit. */
 #define LEAST_JITTER 1e-6
-#define CAUTION_STEP 0.05
-/* The share of the band that one margin may take. */
-#define WIDEST_MARGIN 0.45
+#define RESERVE_STEP 0.1
+/* After this many expected violations have failed to come, the reserve falls ever faster. */
+#define OVERDUE 4.0
 /* How strongly a margin that does not fit weighs on the spread, against the costs. */
 #define NARROWING 16.0
 
@@ -45,15 +45,12 @@ SOFO_KERNEL(accept_readings, (const sofo_controller *controller), (controller))
         const double most = first ? upper : sofo_max(before, last_y[j]) + leeway;
         const double accepted = sofo_clamp(sofo_clamp(y[j], least, most), -SOFO_HUGE, SOFO_HUGE);
 
-        /* Drift can keep a smooth output outside. That counts as jitter, if a margin can help. */
-        const double violation = sofo_max(accepted - upper, lower - accepted);
-        const double change =
-            sofo_max(fabs(accepted - before), limits.now.strikes[j] == 0.0 ? violation : 0.0);
+        const double change = sofo_min(fabs(accepted - before), leeway);
         const double floor =
             sofo_max(LEAST_JITTER * sofo_max(finite_size(lower), finite_size(upper)), 1e-30);
         limits.next.accepted[j] = accepted;
-        limits.next.jitter[j] = sofo_clamp(
-            jitter + JITTER_WEIGHT * (sofo_min(change, leeway) - jitter), floor, SOFO_HUGE);
+        limits.next.jitter[j] =
+            sofo_clamp(jitter + JITTER_WEIGHT * (change - jitter), floor, SOFO_HUGE);
     }
 }
 
@@ -62,29 +59,40 @@ SOFO_KERNEL(size_margins, (const sofo_controller *controller, bool *any_overflow
 {
     const sofo_limits limits = *controller->limits;
     const double *const y = controller->y;
+    const double risk = controller->risk;
     const double jitters = controller->jitters_per_margin;
-    const double raise = 1.0 + CAUTION_STEP * (1.0 - controller->risk);
-    const double ease = 1.0 - CAUTION_STEP * controller->risk;
+    const double raise = RESERVE_STEP * (1.0 - risk);
+    const double ease = RESERVE_STEP * risk * (1.0 - 0.5 * RESERVE_STEP);
     const size_t m = controller->n_outputs;
     uint64_t overflows = 0;
 #pragma omp simd reduction(| : overflows)
     for (size_t j = 0; j < m; ++j) {
         const double lower = limits.lower[j];
         const double upper = limits.upper[j];
-        const double average = limits.now.average[j];
+        const double jitter = limits.next.jitter[j];
+        const double widest = sofo_widest_margin(lower, upper);
+        const bool acts = (limits.now.pressure[j] != 0.0) | (limits.now.margin[j] >= widest);
+        const double binding = acts ? 1.0 : 0.0;
         const bool violated = (y[j] > upper) | (y[j] < lower);
-        /* No margin helps while the mean itself is outside. */
-        const bool hopeless = (average > upper) | (average < lower);
-        const double if_violated = hopeless ? 1.0 : raise;
-        const double if_not = limits.now.pressure[j] != 0.0 ? ease : 1.0;
-        const double caution = sofo_clamp(limits.now.caution[j] * (violated ? if_violated : if_not),
-                                          SOFO_LEAST_CAUTION, SOFO_MOST_CAUTION);
+        const double before = limits.now.streak[j];
+        const double streak = violated ? sofo_min(sofo_max(before, 0.0) + 1.0, SOFO_LONG_STREAK)
+                                       : sofo_min(before, 0.0) - binding;
 
-        const double wanted = caution * jitters * limits.next.jitter[j];
-        const double widest = WIDEST_MARGIN * (upper - lower);
+        /* No margin shortens a long excursion, or helps agents that can do no more. */
+        const bool curable = (streak < SOFO_LONG_STREAK) & (limits.now.strikes[j] == 0.0);
+        const double scale = limits.now.margin[j] + jitter;
+        const double overdue = sofo_max(-streak * risk / OVERDUE, 1.0);
+        const double fall = binding * sofo_min(ease * overdue * overdue, RESERVE_STEP) * scale;
+        double reserve =
+            limits.now.reserve[j] + (violated ? (curable ? raise * scale : 0.0) : -fall);
+        reserve = sofo_limit_out_of_reach(&limits, j) ? 0.0 : reserve;
+        reserve = sofo_flush(sofo_clamp(reserve, -jitters * jitter, SOFO_MOST_RESERVE * widest));
+
+        const double wanted = jitters * jitter + reserve;
         const double overflow =
-            sofo_clamp(wanted / sofo_max(widest, SOFO_TINY) - 1.0, 0.0, SOFO_MOST_CAUTION);
-        limits.next.caution[j] = caution;
+            sofo_clamp(wanted / sofo_max(widest, SOFO_TINY) - 1.0, 0.0, SOFO_MOST_RESERVE);
+        limits.next.streak[j] = streak;
+        limits.next.reserve[j] = reserve;
         limits.next.margin[j] = sofo_min(wanted, widest);
         limits.overflow[j] = overflow;
         overflows |= sofo_bits(overflow);
@@ -99,7 +107,8 @@ void sofo_margins_update(sofo_controller *controller)
     if (controller->risk > 0.0) {
         size_margins(controller, &limits->any_overflow);
     } else {
-        sofo_copy(controller->n_outputs, limits->now.caution, limits->next.caution);
+        sofo_copy(controller->n_outputs, limits->now.streak, limits->next.streak);
+        sofo_copy(controller->n_outputs, limits->now.reserve, limits->next.reserve);
         sofo_fill(controller, controller->n_outputs, 0.0, limits->next.margin);
         limits->any_overflow = false;
     }

@@ -4,7 +4,7 @@
 
 #include "handle.h"
 
-/* Writes the next accepted readings, jitter, caution and margins. */
+/* Writes the next accepted readings, jitter, reserves and margins. */
 void sofo_margins_update(sofo_controller *controller);
 
 #endif

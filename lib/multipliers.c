@@ -86,7 +86,8 @@ static void freeze(const sofo_limits *limits, size_t j, double *force)
     next->multiplier[j] = lifted ? 0.0 : now->multiplier[j];
     next->accepted[j] = now->accepted[j];
     next->jitter[j] = now->jitter[j];
-    next->caution[j] = now->caution[j];
+    next->reserve[j] = now->reserve[j];
+    next->streak[j] = now->streak[j];
     next->margin[j] = now->margin[j];
     next->release[j] = now->release[j];
     next->average[j] = now->average[j];

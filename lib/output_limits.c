@@ -10,9 +10,9 @@
 #define STATE_ARRAYS(state, m)                                                                     \
     SOFO_ARRAY((state).pressure, m), SOFO_ARRAY((state).multiplier, m),                            \
         SOFO_ARRAY((state).accepted, m), SOFO_ARRAY((state).jitter, m),                            \
-        SOFO_ARRAY((state).caution, m), SOFO_ARRAY((state).margin, m),                             \
-        SOFO_ARRAY((state).release, m), SOFO_ARRAY((state).average, m),                            \
-        SOFO_ARRAY((state).strikes, m)
+        SOFO_ARRAY((state).reserve, m), SOFO_ARRAY((state).streak, m),                             \
+        SOFO_ARRAY((state).margin, m), SOFO_ARRAY((state).release, m),                             \
+        SOFO_ARRAY((state).average, m), SOFO_ARRAY((state).strikes, m)
 
 void sofo_limits_state(const sofo_controller *controller, sofo_state *state)
 {
@@ -26,9 +26,11 @@ void sofo_limits_state(const sofo_controller *controller, sofo_state *state)
     sofo_state_add(state, "limits.multiplier", now->multiplier, m, -DBL_MAX, DBL_MAX, 0.0);
     sofo_state_add(state, "limits.accepted", now->accepted, m, -huge, huge, 0.0);
     sofo_state_add(state, "limits.jitter", now->jitter, m, 0.0, huge, 0.0);
-    sofo_state_add(state, "limits.caution", now->caution, m, SOFO_LEAST_CAUTION, SOFO_MOST_CAUTION,
-                   1.0);
-    sofo_state_add(state, "limits.margin", now->margin, m, 0.0, 1e6 * huge, 0.0);
+    sofo_state_add(state, "limits.reserve", now->reserve, m, -1e3 * huge, 1e3 * huge, 0.0);
+    /* A start outside the limits says nothing about the margins, so it counts as a long streak. */
+    sofo_state_add(state, "limits.streak", now->streak, m, -huge, SOFO_LONG_STREAK,
+                   SOFO_LONG_STREAK);
+    sofo_state_add(state, "limits.margin", now->margin, m, 0.0, huge, 0.0);
     sofo_state_add(state, "limits.release", now->release, m, SOFO_IDLE_RELEASE, huge,
                    SOFO_IDLE_RELEASE);
     sofo_state_add(state, "limits.average", now->average, m, -2.0 * huge, 2.0 * huge, 0.0);
@@ -98,17 +100,19 @@ sofo_status sofo_set_limit_risk(sofo_controller *controller, double risk)
     return SOFO_OK;
 }
 
-static int32_t state_of(const sofo_limits *limits, size_t j)
+static int32_t state_of(const sofo_controller *controller, size_t j)
 {
+    const sofo_limits *const limits = controller->limits;
     const sofo_limit_state *const now = &limits->now;
-    const bool outside = now->average[j] > limits->upper[j] || now->average[j] < limits->lower[j];
-    if (now->strikes[j] >= SOFO_STRIKES_TO_REPORT && outside) {
+    const bool exhausted =
+        now->strikes[j] >= SOFO_STRIKES_TO_REPORT ||
+        now->reserve[j] >=
+            0.9 * SOFO_MOST_RESERVE * sofo_widest_margin(limits->lower[j], limits->upper[j]);
+    const bool too_often = controller->risk > 0.0 && -now->streak[j] * controller->risk < 0.5;
+    if (sofo_limit_out_of_reach(limits, j) || (exhausted && too_often)) {
         return SOFO_LIMIT_UNMET;
     }
-    if (now->pressure[j] == 0.0) {
-        return SOFO_LIMIT_FREE;
-    }
-    return now->caution[j] > 0.9 * SOFO_MOST_CAUTION ? SOFO_LIMIT_UNMET : SOFO_LIMIT_BINDING;
+    return now->pressure[j] != 0.0 ? SOFO_LIMIT_BINDING : SOFO_LIMIT_FREE;
 }
 
 sofo_status sofo_get_limit_report(const sofo_controller *controller, int32_t *states,
@@ -118,7 +122,7 @@ sofo_status sofo_get_limit_report(const sofo_controller *controller, int32_t *st
     const sofo_limits *const limits = controller->limits;
     for (size_t j = 0; j < controller->n_outputs; ++j) {
         if (states != NULL) {
-            states[j] = limits != NULL ? state_of(limits, j) : SOFO_LIMIT_FREE;
+            states[j] = limits != NULL ? state_of(controller, j) : SOFO_LIMIT_FREE;
         }
         if (multipliers != NULL) {
             multipliers[j] = limits != NULL ? limits->now.multiplier[j] : 0.0;

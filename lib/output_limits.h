@@ -2,7 +2,7 @@
 #ifndef SOFO_LIB_OUTPUT_LIMITS_H
 #define SOFO_LIB_OUTPUT_LIMITS_H
 
-#include "handle.h"
+#include "vector.h"
 
 /* One value for each output. */
 typedef struct sofo_limit_state {
@@ -10,7 +10,8 @@ typedef struct sofo_limit_state {
     double *multiplier; /* as last applied */
     double *accepted;   /* the last reading, unless that looked wild */
     double *jitter;     /* the mean change of a reading in one step; 0 before the first */
-    double *caution;    /* the margin over the one that Gaussian jitter would need */
+    double *reserve;    /* the margin less the one that Gaussian jitter would need */
+    double *streak;     /* violations in a row; below 0, binding steps since the last one */
     double *margin;     /* as last applied */
     double *release;    /* above 1, how much faster than usual the pressure falls */
     double *average;    /* of the readings in the current window */
@@ -35,10 +36,24 @@ typedef struct sofo_limits {
 
 /* No pressure, jitter or gain exceeds this, so that their products stay finite. */
 #define SOFO_HUGE 1e100
-#define SOFO_LEAST_CAUTION (1.0 / 64.0)
-#define SOFO_MOST_CAUTION 32.0
+#define SOFO_LONG_STREAK 24.0
+#define SOFO_MOST_RESERVE 4.0 /* in widest margins */
 #define SOFO_IDLE_RELEASE (1.0 / 8.0)
 /* The first strike freezes a multiplier; this many report its limit as unmet. */
 #define SOFO_STRIKES_TO_REPORT 2.0
+
+/* Margins leave a tenth of the band between them. */
+SOFO_INLINE double sofo_widest_margin(double lower, double upper)
+{
+    return sofo_min(0.45 * (upper - lower), SOFO_HUGE);
+}
+
+/* The agents can do no more, and the output's mean is outside its limits. */
+SOFO_INLINE bool sofo_limit_out_of_reach(const sofo_limits *limits, size_t j)
+{
+    const double average = limits->now.average[j];
+    return (limits->now.strikes[j] >= SOFO_STRIKES_TO_REPORT) &
+           ((average > limits->upper[j]) | (average < limits->lower[j]));
+}
 
 #endif

@@ -16,7 +16,7 @@ typedef struct sofo_section {
 } sofo_section;
 
 typedef struct sofo_state {
-    sofo_section sections[32]; /* With every stage on there are 27. */
+    sofo_section sections[32]; /* With every stage on there are 28. */
     size_t n_sections;
 } sofo_state;
 
