@@ -43,3 +43,4 @@ endforeach
 subdir('theory')
 subdir('cpp')
 subdir('sim')
+subdir('stages')
