@@ -8,6 +8,8 @@
 #define DEFAULT_RANGE 10.0
 #define DEFAULT_MEMORY 200.0
 #define LARGEST_RATIO 1e6
+/* Forgetting is slower than learning, or an agent that does harm would be retried on most steps. */
+#define DRIFT 0.1
 
 void sofo_ratios_init(sofo_controller *controller)
 {
@@ -58,7 +60,7 @@ SOFO_KERNEL(average, (const sofo_controller *controller, const double *u, double
         const bool read = !isnan(latest);
         /* Where nothing is seen the mean drifts back to 1, so that no agent stays stuck at 0. */
         const bool seen = fabs(u[i]) > ratios.deadband[i];
-        const double share = read ? weight : 0.0;
+        const double share = read ? (seen ? weight : DRIFT * weight) : 0.0;
         const double surprise = ((read & seen) ? latest : 1.0) - mean;
         const double scatter = share * surprise * surprise;
         ratios.mean[i] = sofo_flush(mean + share * surprise);

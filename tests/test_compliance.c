@@ -56,9 +56,10 @@ START_TEST(the_deadband_takes_the_mean_of_past_ratios)
     ASSERT_OK(c, sofo_set_deadband(c, VALUES(0.5)));
     ASSERT_RATIO(c, 1, 0.4, 0.4);
     ASSERT_RATIO(c, -1, 0.2, -0.2);
-    /* The mean counts the first 1 as a sample, and so each step inside the deadband. */
+    /* The mean counts the first 1 as a sample. A step inside the deadband drifts it by a tenth of
+     * that. */
     ASSERT_RATIO(c, 0.5, 3, (1 + 0.4 - 0.2) / 3);
-    ASSERT_RATIO(c, -0.5, 3, (1 + 0.4 - 0.2 + 1) / 4);
+    ASSERT_RATIO(c, -0.5, 3, 0.4 + 0.1 * (1 - 0.4) / 4);
     ASSERT_RATIO(c, 0.5 + 0x1p-20, 1 + 0x1p-19, 2);
 
     ASSERT_OK(c, sofo_reset(c));
@@ -84,7 +85,7 @@ START_TEST(the_mean_drifts_back_to_one_while_nothing_is_seen)
         ASSERT_RATIO(c, 1, -0.5, -0.5);
     }
     for (int step = 0; step < 1000; ++step) {
-        ASSERT_NEAR(ratio_used(c, 0, 0), 1.0 - 1.5 * pow(1.0 - 1.0 / memory, step), 1e-12);
+        ASSERT_NEAR(ratio_used(c, 0, 0), 1.0 - 1.5 * pow(1.0 - 0.1 / memory, step), 1e-12);
     }
     sofo_destroy(c);
 }

@@ -45,8 +45,8 @@ SOFO_API sofo_status sofo_set_compliant_inputs(sofo_controller *controller,
 
 /**
  * Sets each input's deadband. While |u[i]| is within it, the ratio is the running mean, which
- * drifts back to 1. Make it wider than the meter's noise and the agent's dead zone. NULL restores
- * the default, 1e-9. Live. @since 1.0
+ * drifts back to 1 over ten times the compliance memory. Make it wider than the meter's noise and
+ * the agent's dead zone. NULL restores the default, 1e-9. Live. @since 1.0
  */
 SOFO_API sofo_status sofo_set_deadband(sofo_controller *controller, const double *deadband);
 
