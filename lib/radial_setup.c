@@ -93,7 +93,9 @@ sofo_status sofo_set_sensitivity_radial(sofo_controller *controller, size_t n_no
     SOFO_REQUIRE(controller, r);
     SOFO_REQUIRE(controller, x);
     SOFO_REQUIRE(controller, agent_nodes);
-    SOFO_REQUIRE(controller, meter_nodes);
+    if (controller->n_outputs > 0) {
+        SOFO_REQUIRE(controller, meter_nodes);
+    }
     SOFO_TRY(sofo_check_not_learning(controller));
     SOFO_TRY(check_tree(controller, n_nodes, parents, r, x, agent_nodes, meter_nodes));
 

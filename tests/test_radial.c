@@ -70,7 +70,8 @@ static void draw_branches(rng *random, size_t n_nodes, double least_impedance, n
 static sofo_status set_network(sofo_controller *c, const network *net)
 {
     return sofo_set_sensitivity_radial(c, net->n_nodes, net->parents, net->r, net->x,
-                                       net->agent_nodes, net->meter_nodes);
+                                       net->agent_nodes,
+                                       net->n_meters > 0 ? net->meter_nodes : NULL);
 }
 
 static void check_product(rng *random, sofo_controller *c, const network *net)
@@ -89,7 +90,7 @@ START_TEST(the_product_is_that_of_the_shared_paths)
     for (uint64_t seed = 0; seed < 100; ++seed) {
         rng random = {seed};
         network net = {.n_agents = 1 + random_index(&random, MOST)};
-        net.n_meters = random_index(&random, MOST + 1);
+        net.n_meters = seed % (MOST + 1);
         sofo_controller *const c = new_controller(2 * net.n_agents, net.n_meters);
         for (int round = 0; round < 3; ++round) {
             draw_branches(&random, round == 1 ? net.n_nodes : 1 + random_index(&random, MOST), -1.0,

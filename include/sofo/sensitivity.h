@@ -26,7 +26,10 @@ typedef int32_t (*sofo_sensitivity_fn)(void *user, uint64_t step, size_t n_outpu
 SOFO_API sofo_status sofo_set_sensitivity(sofo_controller *controller, sofo_sensitivity_fn multiply,
                                           void *user);
 
-/** Sets C from a row-major matrix. While C is learnt, this restarts from `c`. Live. @since 1.0 */
+/**
+ * Sets C from a row-major matrix. While C is learnt, this restarts from `c`. Live, unless C is
+ * learnt. @since 1.0
+ */
 SOFO_API sofo_status sofo_set_sensitivity_dense(sofo_controller *controller, const double *c);
 
 /**
