@@ -25,6 +25,9 @@ if not get_option('python')
   subdir('include/sofo')
 endif
 subdir('lib')
+if get_option('python')
+  subdir_done() # A wheel holds the package and its library alone.
+endif
 subdir('examples')
 if check_dep.found()
   subdir('tests')
