@@ -8,6 +8,11 @@ project('sofo', 'c',
 cc = meson.get_compiler('c')
 m_dep = cc.find_library('m', required: false)
 
+if get_option('python')
+  subdir('lib')
+  subdir_done()
+endif
+
 # A project that embeds libsofo gets the library alone, unless it asks for more.
 sim_option = get_option('sim').disable_auto_if(meson.is_subproject())
 examples_option = get_option('examples').disable_auto_if(meson.is_subproject())
@@ -21,9 +26,7 @@ if examples_option.allowed() or check_dep.found()
   have_cpp = add_languages('cpp', required: false, native: false)
 endif
 
-if not get_option('python')
-  subdir('include/sofo')
-endif
+subdir('include/sofo')
 subdir('lib')
 if get_option('python')
   subdir_done() # A wheel holds the package and its library alone.

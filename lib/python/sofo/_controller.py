@@ -142,7 +142,7 @@ class Controller(Setters):
         """Steps from the plant's answer to the setpoint. NaN means "no reading"."""
         inputs = pack(x, self._inputs, "x")
         outputs = None if y is None and self._outputs == (0,) else pack(y, self._outputs, "y")
-        return _STEP_STATUSES[self._handle.call("step_measured", inputs, outputs)]
+        return _STEP_STATUSES[self._handle.step_measured(inputs, outputs)]
 
     def step_coordinator(self, u: Values, y: ArrayLike) -> tuple[Status, Array]:
         """The coordinator's half of a step. A held step's signal is NaN, which holds the agents."""
@@ -191,10 +191,7 @@ class Controller(Setters):
     @property
     def setpoint(self) -> Array:
         """A copy of the setpoint to send to the plant."""
-        handle = self._handle
-        with handle.lock:
-            handle.call("get_setpoint", handle.setpoint_buffer)
-            return handle.setpoint.copy()
+        return self._handle.read_setpoint()
 
     @property
     def step_count(self) -> int:
@@ -209,8 +206,7 @@ class Controller(Setters):
     @property
     def sensitivity_dense(self) -> Array:
         """A copy of a dense C, given or learnt."""
-        (c,) = self._get("get_sensitivity_dense", c_double * (self.n_outputs * self.n_inputs))
-        return cast(Array, c.reshape(self.n_outputs, self.n_inputs))
+        return self._handle.read_sensitivity()
 
     @property
     def compliance(self) -> Compliance:
@@ -255,8 +251,6 @@ class Controller(Setters):
                 setter: [np.frombuffer(a) if isinstance(a, bytes) else a for a in arguments]
                 for setter, arguments in handle.parts.values()
             }
-            if calls.pop("sensitivity_dense", None) is not None:
-                calls["sensitivity"] = [self.sensitivity_dense]
             return {
                 "format": _PICKLE_FORMAT,
                 "sizes": (self.n_inputs, self.n_outputs),

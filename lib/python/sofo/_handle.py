@@ -6,10 +6,11 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from ._arguments import Array
 from ._callbacks import Host, call_guarded
 from ._constants import Status
 from ._errors import ArgumentError, ClosedError, error_for
-from ._library import FUNCTIONS, AllocateFn, Pointer, ReleaseFn
+from ._library import FUNCTIONS, AllocateFn, Doubles, Pointer, ReleaseFn
 
 # A setter replaces the others of its part. Any setter not named here is a part of its own.
 PARTS = {
@@ -20,11 +21,18 @@ PARTS = {
     "projection_ball": "projection",
     "projection_box": "projection",
     "projection_inverters": "projection",
-    "sensitivity_dense": "sensitivity",
     "sensitivity_radial": "sensitivity",
     "sensitivity_sparse": "sensitivity",
     "method": "compliance",
 }
+
+_SETTERS = {
+    name[4:]: (function, PARTS.get(name[4:], name[4:]))
+    for name, function in FUNCTIONS.items()
+    if name.startswith("set_")
+}
+_step_measured = FUNCTIONS["step_measured"]
+_get_setpoint = FUNCTIONS["get_setpoint"]
 
 
 class Handle(Host):
@@ -53,10 +61,10 @@ class Handle(Host):
             }
             sizes = f"{n_inputs} inputs and {n_outputs} outputs"
             raise error_for(status, f"cannot create a controller of {sizes}: {causes[status]}")
-        self.pointer = pointer
-        # Kept, since making an array and its pointer anew costs more than a small step.
-        self.setpoint = np.zeros(n_inputs)
-        self.setpoint_buffer = np.ctypeslib.as_ctypes(self.setpoint)
+        # Converted once, since ctypes would take longer over them than C over a small step.
+        self.pointer = Pointer.from_param(pointer.value)
+        self._setpoint = np.zeros(n_inputs)
+        self._setpoint_pointer = Pointer.from_param(self._setpoint.ctypes.data)
 
     def __del__(self) -> None:
         pointer, self.pointer = self.pointer, None
@@ -78,24 +86,48 @@ class Handle(Host):
             text: bytes = FUNCTIONS["last_error"](self.pointer)
         return text.decode(errors="replace")
 
+    # A host makes the next three calls on every step, so they spare the cost of `call`.
+
+    def step_measured(self, x: bytes, y: bytes | None) -> int:
+        with self.lock:
+            if self.calls_back:
+                return self.call("step_measured", x, y)
+            status: int = _step_measured(self.pointer, x, y)
+            if status < 0:
+                raise error_for(status, self.last_error())
+        return status
+
+    def read_setpoint(self) -> Array:
+        with self.lock:
+            if status := _get_setpoint(self.pointer, self._setpoint_pointer):
+                raise error_for(status, self.last_error())
+            return self._setpoint.copy()
+
+    def update(self, setter: str, arguments: list[Any]) -> None:
+        """As `set`, for a C setter where NULL keeps a value."""
+        function, part = _SETTERS[setter]
+        with self.lock:
+            if status := function(self.pointer, *arguments):
+                raise error_for(status, self.last_error())
+            noted = self.parts.get(part)
+            if noted is None or noted[0] != setter:
+                self.parts[part] = (setter, arguments)
+                return
+            kept = noted[1]
+            for k, value in enumerate(arguments):
+                if value is not None:
+                    kept[k] = value
+
+    def read_sensitivity(self) -> Array:
+        c = np.empty((self.n_outputs, self.n_inputs))
+        self.call("get_sensitivity_dense", c.ctypes.data_as(Doubles))
+        return c
+
     def set(self, setter: str, arguments: list[Any], name: str, *c_arguments: Any) -> None:
         """Calls sofo_<name>(), and notes the Python call that would do the same to a copy."""
         with self.lock:
             self.call(name, *c_arguments)
             self.parts[PARTS.get(setter, setter)] = (setter, arguments)
-
-    def update(self, setter: str, arguments: list[Any]) -> None:
-        """As `set`, for a C setter where NULL keeps a value."""
-        part = PARTS.get(setter, setter)
-        with self.lock:
-            self.call("set_" + setter, *arguments)
-            previous, kept = self.parts.get(part, ("", arguments))
-            if previous == setter:
-                for k, value in enumerate(arguments):
-                    if value is not None:
-                        kept[k] = value
-            else:
-                self.parts[part] = (setter, arguments)
 
 
 def _allocator_functions(allocator: tuple[Any, Any]) -> tuple[Any, Any]:

@@ -1,18 +1,18 @@
 """A pandapower net as a plant: x is each sgen's MW and Mvar, and y the voltages and loadings."""
 
-import copy
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandapower
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from ._arguments import Array
-from ._errors import ArgumentError
+from ._constants import Status
+from ._errors import ArgumentError, UsageError
 
-# The ends of each kind of branch, as its results name them.
-_ENDS = {"line": ("from", "to"), "trafo": ("hv", "lv"), "trafo3w": ("hv", "mv", "lv")}
-_SWITCHED = ("bus", "sgen", "gen", "ext_grid", "impedance", *_ENDS)
+Complex = NDArray[np.complex128]
 
 
 def column(table: Any, name: str, default: ArrayLike) -> Array:
@@ -21,33 +21,50 @@ def column(table: Any, name: str, default: ArrayLike) -> Array:
     return np.where(np.isnan(values), default, values)
 
 
-class Grid:
-    """Reads a net's results, and knows how they answer to the sgens."""
+@dataclass
+class Model:
+    """The net near one power flow. Each output is the magnitude of a phasor that is linear in x.
 
-    def __init__(self, net: Any, sgens: ArrayLike | None) -> None:
-        self.sgens = np.atleast_1d(net.sgen.index if sgens is None else sgens).tolist()
+    A loading itself is far from linear: it falls and rises again as its current turns round.
+    """
+
+    x: Array
+    y: Array
+    slopes: Complex
+
+    def answer(self, x: Array) -> tuple[Array, Array]:
+        """y and dy/dx. What is out of service or cut off has a y of NaN."""
+        phasors = self.y + self.slopes @ (x - self.x)
+        turn = np.exp(-1j * np.nan_to_num(np.angle(phasors)))
+        return np.abs(phasors), (turn[:, None] * self.slopes).real
+
+
+class Grid:
+    """Knows which rows of a net are the inputs and the outputs."""
+
+    def __init__(self, net: Any, sgens: list[int]) -> None:
+        self.sgens = sgens
         unknown = [k for k in self.sgens if k not in net.sgen.index]
         if unknown:
             raise ArgumentError(f"the net has no sgens {unknown}")
         if not self.sgens or len(set(self.sgens)) < len(self.sgens):
             raise ArgumentError(f"sgens is {self.sgens}, but must name one or more, each once")
-        self.elements = {name: net[name].index for name in ("bus", *_ENDS) if len(net[name])}
-        self.branches = [name for name in self.elements if name != "bus"]
-        self.n_outputs = sum(len(index) for index in self.elements.values())
-        self._topology = b""
-        self._slopes: dict[str, NDArray[Any]] = {}
+        self.branches = [name for name in ("line", "trafo", "trafo3w") if len(net[name])]
+        self.outputs = self._list_outputs(net)
+
+    def _list_outputs(self, net: Any) -> list[tuple[str, int]]:
+        return [(name, k) for name in ("bus", *self.branches) for k in net[name].index.tolist()]
 
     def limits(
         self, net: Any, vm_pu: tuple[float, float] | None, max_loading_percent: float | None
     ) -> tuple[Array, Array]:
         """The limits on y: voltages in per unit, and loadings as a share of the rating."""
-        if vm_pu is None:
-            lower, upper = (
-                [column(net.bus, "min_vm_pu", 0.95)],
-                [column(net.bus, "max_vm_pu", 1.05)],
-            )
-        else:
-            lower, upper = ([np.full(len(net.bus), float(limit))] for limit in vm_pu)
+        if self._list_outputs(net) != self.outputs:
+            message = "the net's buses or branches have changed since SgenController was made"
+            raise UsageError(message, Status.ERROR_CONFLICT)
+        lower, upper = [column(net.bus, "min_vm_pu", 0.95)], [column(net.bus, "max_vm_pu", 1.05)]
+        if vm_pu is not None:
+            lower[0][:], upper[0][:] = vm_pu
         for name in self.branches:
             percent = column(net[name], "max_loading_percent", 100.0)
             percent[percent == 0] = 100.0  # pandapower fills the column with 0 for "not given".
@@ -57,68 +74,63 @@ class Grid:
             upper.append(percent / 100)
         return np.concatenate(lower), np.concatenate(upper)
 
-    def _result(self, net: Any, name: str, quantity: str) -> Array:
-        values: Array = net["res_" + name][quantity].reindex(self.elements[name]).to_numpy(float)
-        return values
-
-    def measure(self, net: Any) -> tuple[Array, Array]:
-        """x and y. What is out of service or cut off gives no reading."""
-        x = net.res_sgen.loc[self.sgens, ["p_mw", "q_mvar"]].to_numpy(float, copy=True)
-        sgen = net.sgen.loc[self.sgens]
-        x[~sgen.in_service.to_numpy(bool) | net.res_bus.vm_pu.loc[sgen.bus].isna().values] = np.nan
-        loadings = [self._result(net, name, "loading_percent") / 100 for name in self.branches]
-        return x.ravel(), np.concatenate([self._result(net, "bus", "vm_pu"), *loadings])
-
-    def _state(self, net: Any, name: str) -> NDArray[Any]:
-        """The buses' voltages, or the complex power into each end (a row) of these branches."""
-        if name == "bus":
-            return self._result(net, name, "vm_pu")
-        return np.array(
-            [
-                self._result(net, name, f"p_{end}_mw")
-                + 1j * self._result(net, name, f"q_{end}_mvar")
-                for end in _ENDS[name]
-            ]
-        )
-
-    def linearize(self, net: Any) -> None:
-        """Perturbs each sgen of a copy of the net, at first and whenever something has switched."""
-        flags = [net.switch.closed, *(net[name].in_service for name in _SWITCHED)]
-        topology = np.concatenate(flags).astype(bool).tobytes()
-        if topology == self._topology:
-            return
-        model = copy.copy(net)
-        model.controller = net.controller.iloc[:0]
-        model.pop("output_writer", None)
-        model = copy.deepcopy(model)
-        sgen = model.sgen
-        for quantity in ("p_mw", "q_mvar"):
-            sgen[quantity] = sgen[quantity] * sgen.scaling
-        sgen["scaling"] = 1.0
-        pandapower.runpp(model, numba=False)
-        base = {name: self._state(model, name) for name in self.elements}
-        slopes: dict[str, list[NDArray[Any]]] = {name: [] for name in base}
-        nudge = 1e-3 * max(np.abs(sgen.p_mw.loc[self.sgens]).mean(), 0.1)
-        for k in self.sgens:
-            for quantity in ("p_mw", "q_mvar"):
-                value = sgen.at[k, quantity]
-                sgen.at[k, quantity] = value + nudge
-                pandapower.runpp(model, numba=False, tolerance_mva=1e-10 + 1e-5 * nudge)
-                sgen.at[k, quantity] = value
-                for name in base:
-                    slopes[name].append((self._state(model, name) - base[name]) / nudge)
-        self._slopes = {name: np.stack(columns, axis=-1) for name, columns in slopes.items()}
-        self._topology = topology
-
-    def sensitivity(self, net: Any) -> Array:
-        """dy/dx now. A loading grows along its power's direction, which may turn round."""
-        rows = [self._slopes["bus"]]
+    def linearize(self, net: Any) -> Model:
+        """From the last power flow, with the switches and taps as they were in it."""
+        flow = net._ppc["internal"]
+        if not net._options["ac"] or not {"V", "Yf", "pq"} <= flow.keys():
+            message = "SgenController needs an AC power flow by Newton-Raphson, runpp's default"
+            raise UsageError(message, Status.ERROR_CONFLICT)
+        # The solver numbers what is out of service or cut off last, and leaves it out.
+        node_of, v = net._pd2ppc_lookups["bus"], flow["V"]
+        dv = _voltage_slopes(flow, node_of[net.sgen.bus.loc[self.sgens].to_numpy()])
+        magnitudes = np.vstack([(dv * (np.abs(v) / v)[:, None]).real, np.zeros(dv.shape[1])])
+        y = [net.res_bus.vm_pu.loc[net.bus.index].to_numpy(float)]
+        slopes = [magnitudes[np.minimum(node_of[net.bus.index], len(v))].astype(complex)]
         for name in self.branches:
-            powers = np.nan_to_num(self._state(net, name))
-            busiest = np.abs(powers).argmax(axis=0), np.arange(powers.shape[1])
-            power, slope = powers[busiest], self._slopes[name][busiest]
-            loading = self._result(net, name, "loading_percent") / 100
-            scale = loading * power.conj() / np.maximum(np.abs(power) ** 2, 1e-12)
-            rows.append((scale[:, None] * slope).real)
-        c: Array = np.nan_to_num(np.vstack(rows))
-        return c
+            y.append(net["res_" + name].loading_percent.loc[net[name].index].to_numpy(float) / 100)
+            slopes.append(np.nan_to_num(y[-1])[:, None] * _relative_current_slopes(net, name, dv))
+        x = net.res_sgen.loc[self.sgens, ["p_mw", "q_mvar"]].to_numpy(float).ravel()
+        return Model(np.nan_to_num(x), np.concatenate(y), np.vstack(slopes))
+
+
+def _voltage_slopes(flow: dict[str, Any], nodes: NDArray[np.int64]) -> Complex:
+    """How each node's voltage answers to 1 MW, and to 1 Mvar, at each of these nodes."""
+    v, admittances, pq = flow["V"], sparse.csr_matrix(flow["Ybus"]), flow["pq"]
+    free = np.concatenate([flow["pv"], pq])
+    # With S = V conj(Y V) and dV = V (j d_angle + d_log_magnitude):
+    own = sparse.diags(v * np.conj(admittances @ v))
+    others = sparse.diags(v) @ (admittances @ sparse.diags(v)).conj()
+    by_angle, by_magnitude = 1j * (own - others).tocsc(), (own + others).tocsc()
+    ds = sparse.hstack([by_angle[:, free], by_magnitude[:, pq]]).tocsr()
+    jacobian = sparse.vstack([ds[free].real, ds[pq].imag]).tocsc()
+
+    injections = np.zeros((len(free) + len(pq), 2 * len(nodes)))
+    injections[: len(free), 0::2] = free[:, None] == nodes
+    injections[len(free) :, 1::2] = pq[:, None] == nodes
+    solution = splu(jacobian).solve(injections / flow["baseMVA"])
+    relative = np.zeros((len(v), 2 * len(nodes)), complex)
+    relative[free] += 1j * solution[: len(free)]
+    relative[pq] += solution[len(free) :]
+    slopes: Complex = v[:, None] * relative
+    return slopes
+
+
+def _relative_current_slopes(net: Any, name: str, dv: Complex) -> Complex:
+    """dI/dx over I, at the end of each branch that sets its loading."""
+    flow, table = net._ppc["internal"], net[name]
+    first, last = net._pd2ppc_lookups["branch"][name]
+    # A three-winding transformer is three branches; the rows are those and the columns the table.
+    branches = np.arange(first, last).reshape(-1, len(table))
+    live = flow["branch_is"][branches]
+    rows = np.maximum(np.cumsum(flow["branch_is"]) - 1, 0)[branches]
+    ends = sparse.vstack([flow["Yf"], flow["Yt"]]).tocsr()
+    rows, live = np.vstack([rows, rows + flow["Yf"].shape[0]]), np.vstack([live, live])
+    currents = (ends @ flow["V"])[rows] * live
+    ratings = np.ones(rows.shape)
+    if name == "trafo3w":
+        ratings = table[["sn_hv_mva", "sn_mv_mva", "sn_lv_mva"] * 2].to_numpy(float).T
+    busiest = np.argmax(np.abs(currents) / ratings, axis=0), np.arange(len(table))
+    current = currents[busiest]
+    inverse = np.divide(1, current, out=np.zeros_like(current), where=np.abs(current) > 1e-12)
+    slopes: Complex = inverse[:, None] * (ends[rows[busiest]] @ dv)
+    return slopes

@@ -116,8 +116,9 @@ class Setters:
         elif hasattr(c, "tocsr"):
             self._set_sensitivity_sparse(*to_rows(cast(Sparse, c), shape, "c"))
         else:
-            # A copy of the controller reads the matrix back from C, which may have learnt it since.
-            self._handle.set("sensitivity_dense", [], "set_sensitivity_dense", pack(c, shape, "c"))
+            data = pack(c, shape, "c")
+            matrix = np.frombuffer(data).reshape(shape)
+            self._handle.set("sensitivity", [matrix], "set_sensitivity_dense", data)
 
     def _set_sensitivity_sparse(self, row_starts: Any, columns: Any, values: Any) -> None:
         starts = to_indices(row_starts, (self._outputs[0] + 1,), "row_starts")
@@ -154,9 +155,10 @@ class Setters:
         handle = self._handle
         with handle.lock:
             arguments = _optional(scales, self._inputs, "scales"), to_number(memory, "memory")
+            was_learning = handle.parts.get("learning", ("", [None]))[1][0] is not None
             self._set("learning", *arguments)
-            if scales is not None:
-                handle.parts["sensitivity"] = ("sensitivity_dense", [])
+            if was_learning and scales is None:  # The estimate is a setting from now on.
+                handle.parts["sensitivity"] = ("sensitivity", [handle.read_sensitivity()])
 
     def set_projection(self, project: ArrayCallback | None) -> None:
         """Sets `project(step, point)`, which returns the set's nearest point. None is no set."""
