@@ -22,11 +22,6 @@
 /* How strongly a margin that does not fit weighs on the spread, against the costs. */
 #define NARROWING 16.0
 
-SOFO_INLINE double finite_size(double limit)
-{
-    return fabs(limit) < SOFO_HUGE ? fabs(limit) : 0.0;
-}
-
 SOFO_KERNEL(accept_readings, (const sofo_controller *controller), (controller))
 {
     const sofo_limits limits = *controller->limits;
@@ -46,8 +41,7 @@ SOFO_KERNEL(accept_readings, (const sofo_controller *controller), (controller))
         const double accepted = sofo_clamp(sofo_clamp(y[j], least, most), -SOFO_HUGE, SOFO_HUGE);
 
         const double change = sofo_min(fabs(accepted - before), leeway);
-        const double floor =
-            sofo_max(LEAST_JITTER * sofo_max(finite_size(lower), finite_size(upper)), 1e-30);
+        const double floor = sofo_max(LEAST_JITTER * sofo_limit_size(lower, upper), 1e-30);
         limits.next.accepted[j] = accepted;
         limits.next.jitter[j] =
             sofo_clamp(jitter + JITTER_WEIGHT * (change - jitter), floor, SOFO_HUGE);

@@ -11,6 +11,8 @@
 
 /* The multipliers move at this share of the setpoints' speed. */
 #define PACE 0.5
+/* A violation of up to this many jitters counts in full, however small the limit. */
+#define MOST_JITTERS 64.0
 
 /* Counts the outputs that are under pressure, and those that are or are about to be. */
 SOFO_KERNEL(count_active, (const sofo_controller *controller, double *binding, double *active),
@@ -32,6 +34,16 @@ SOFO_KERNEL(count_active, (const sofo_controller *controller, double *binding, d
     }
     *binding = sofo_max(pressed, 1.0);
     *active = sofo_max(either, 1.0);
+}
+
+/*
+ * A meter that is stuck at a wild value gets believed. Pressures that it wound up without bound
+ * would hold each other in place for good, so a violation counts for no more than the limit's size.
+ */
+SOFO_INLINE double largest_violation(const sofo_limits *limits, size_t j)
+{
+    const double size = sofo_limit_size(limits->lower[j], limits->upper[j]);
+    return size > 0.0 ? sofo_max(size, MOST_JITTERS * limits->next.jitter[j]) : SOFO_HUGE;
 }
 
 SOFO_KERNEL(integrate,
@@ -58,8 +70,9 @@ SOFO_KERNEL(integrate,
             slack ? sofo_min(limits.now.release[j] * growth, SOFO_HUGE) : SOFO_IDLE_RELEASE;
         const double step = rate * share;
         const double fall = step * sofo_max(release, 1.0);
-        const double up = before + (before > 0.0 ? fall : step) * (y - upper);
-        const double down = before + (before < 0.0 ? fall : step) * (y - lower);
+        const double most = largest_violation(&limits, j);
+        const double up = before + (before > 0.0 ? fall : step) * sofo_min(y - upper, most);
+        const double down = before + (before < 0.0 ? fall : step) * sofo_max(y - lower, -most);
         const double moved = sofo_clamp(up, 0.0, SOFO_HUGE) + sofo_clamp(down, -SOFO_HUGE, 0.0);
         const double pressure = limits.now.strikes[j] > 0.0 ? before : sofo_flush(moved);
 

@@ -42,6 +42,13 @@ typedef struct sofo_limits {
 /* The first strike freezes a multiplier; this many report its limit as unmet. */
 #define SOFO_STRIKES_TO_REPORT 2.0
 
+/* The larger size of those limits that are finite, or 0. */
+SOFO_INLINE double sofo_limit_size(double lower, double upper)
+{
+    return sofo_max(fabs(lower) < SOFO_HUGE ? fabs(lower) : 0.0,
+                    fabs(upper) < SOFO_HUGE ? fabs(upper) : 0.0);
+}
+
 /* Margins leave a tenth of the band between them. */
 SOFO_INLINE double sofo_widest_margin(double lower, double upper)
 {
