@@ -70,7 +70,10 @@ static bool find_residuals(sofo_controller *controller, double uncertainty)
         const double y = controller->y[j];
         const double last_y = controller->last_y[j];
         const double residual = y - last_y - learning->residual[j];
-        if (controller->missing.y[j] || controller->last_missing.y[j] || isnan(residual)) {
+        /* A stuck meter sets no scale: neither the first, nor a larger one through the floor. */
+        const bool unproven = learning->typical_residual[j] == 0.0 && y == last_y;
+        if (controller->missing.y[j] || controller->last_missing.y[j] || isnan(residual) ||
+            unproven) {
             learning->residual[j] = 0.0;
             continue;
         }
@@ -82,7 +85,7 @@ static bool find_residuals(sofo_controller *controller, double uncertainty)
         *(fabs(residual) > most ? &clipped : &believed) += 1;
         const double size = fabs(learning->residual[j]) / uncertainty;
         learning->typical_residual[j] = sofo_min(
-            typical + RESIDUAL_WEIGHT * (sofo_max(size, sofo_min(floor, WILD * typical)) - typical),
+            typical + RESIDUAL_WEIGHT * (sofo_max(size, sofo_min(floor, typical)) - typical),
             LARGEST_RESIDUAL);
     }
     return believed > clipped;
