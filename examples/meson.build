@@ -9,6 +9,7 @@ if examples_option.allowed()
     'learning',
     'limits',
     'local',
+    'operation',
     'shaping',
   ]
     test(name, executable(name, name + '.c', dependencies: [sofo_dep, m_dep]), suite: 'examples')
