@@ -1,19 +1,28 @@
-# These two need no Check, so that the fuzzer and cross builds can use them.
-loop_sources = files('forgery.c', 'loop.c')
-loop_include = include_directories('.')
-
-rig = static_library('rig', 'rig.c', loop_sources,
-  c_args: cc.get_supported_arguments('-ffp-contract=off'),
-  dependencies: test_support_dep,
+# This part needs no Check, so that the fuzzer and cross builds can use it.
+closed_loop_dep = declare_dependency(
+  link_with: static_library('closed_loop', 'forgery.c', 'loop.c',
+    c_args: cc.get_supported_arguments('-ffp-contract=off'),
+    dependencies: [m_dep, sofo_dep],
+  ),
+  include_directories: '.',
+  dependencies: [m_dep, sofo_dep],
 )
 
-foreach topic : ['damage', 'memory', 'resume', 'threads']
+rig = static_library('rig', 'rig.c', dependencies: test_support_dep)
+
+foreach topic : ['damage', 'memory', 'resume', 'storm', 'threads', 'wild']
   test(topic,
     executable('test_' + topic, 'test_@0@.c'.format(topic),
       link_with: rig,
-      dependencies: [test_support_dep, dependency('threads')],
+      dependencies: [closed_loop_dep, test_support_dep, dependency('threads')],
     ),
     suite: topic == 'threads' ? 'threads' : 'faults',
     timeout: 240,
   )
 endforeach
+
+test('fixture',
+  executable('open_fixture', 'open_fixture.c', dependencies: closed_loop_dep),
+  args: files('../fixtures/checkpoint-v1.bin'),
+  suite: 'faults',
+)
