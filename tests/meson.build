@@ -22,6 +22,7 @@ core_topics = [
   'sensitivity',
   'status',
   'step',
+  'updates',
 ]
 # This suite asks the dynamic linker which BLAS the shared library calls.
 dl_dep = cc.find_library('dl', required: false)
