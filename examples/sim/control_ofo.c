@@ -158,7 +158,7 @@ static bool tally_learnt_model(ofo_control *ofo, sim_tally *tally, feeder_error 
 {
     const size_t n = ofo->scenario->n_meters * 2 * ofo->scenario->n_units;
     const double *after = ofo->models->ties_closed.dense;
-    double *learnt = calloc(n, sizeof *learnt);
+    double *learnt = n > 0 ? calloc(n, sizeof *learnt) : NULL;
     if (!learnt) {
         return OUT_OF_MEMORY(error);
     }

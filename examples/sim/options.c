@@ -9,7 +9,6 @@
 static sim_options defaults(sim_command command)
 {
     return (sim_options){
-        .pv_kw = 800,
         .period = 10,
         .close_ties = INFINITY,
         .compliance = {.name = "full", .kind = LAW_FULL},
@@ -74,6 +73,9 @@ static bool check_together(const sim_options *options, feeder_error *error)
     }
     if (!options->pv_path && options->as_metered & METERED_PV) {
         return FAIL(error, "--as-metered needs --pv");
+    }
+    if (options->pv_kw > 0 && options->as_metered & METERED_PV) {
+        return FAIL(error, "--pv-kw scales the PV, which --as-metered leaves as it is");
     }
     if (options->controller < CONTROL_DOFO &&
         (options->model != MODEL_KNOWN || options->rate_limit > 0 || options->filter > 0)) {

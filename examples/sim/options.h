@@ -22,7 +22,7 @@ enum { WEIGHT_P, WEIGHT_Q, WEIGHT_Y, N_WEIGHTS };
 /* Text points into argv, and is NULL where the flag was not given. Units are those of the flags. */
 typedef struct sim_options {
     const char *case_path, *loads_path, *load_day, *pv_path, *pv_column, *pv_day, *pv_buses;
-    double pv_kw, inverter_kva, period; /* inverter_kva is 0 unless given */
+    double pv_kw, inverter_kva, period; /* the first two are 0 unless given */
     double close_ties;                  /* seconds after midnight, or INFINITY */
     int as_metered, date_order, decimal;
     double sample_period;

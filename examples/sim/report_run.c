@@ -9,23 +9,23 @@
 
 typedef struct summary_row {
     const char *label;
-    sim_metric metric;
     double scale;
+    sim_metric metric;
     int decimals; /* below 0 for scientific notation */
 } summary_row;
 
 static const summary_row ROWS[] = {
-    {"Highest voltage (pu)", V_MAX, 1, 4},
-    {"Lowest voltage (pu)", V_MIN, 1, 4},
-    {"Worst bus above band (% of steps)", OVER_VOLTAGE_RATE, 100, 3},
-    {"Worst bus below band (% of steps)", UNDER_VOLTAGE_RATE, 100, 3},
-    {"Voltage deviation VD (pu^2)", VD_PU2, 1, -1},
-    {"PV energy (kWh)", ENERGY_KWH, 1, 1},
-    {"Reactive energy (kvarh)", REACTIVE_KVARH, 1, 1},
-    {"Curtailment PC (kW^2)", PC_KW2, 1, 1},
-    {"Curtailment PC, relative", PC_RELATIVE, 1, 4},
-    {"Cost per step", COST, 1, -1},
-    {"Error of the learnt C (%)", MODEL_ERROR, 100, 1},
+    {"Highest voltage (pu)", 1, V_MAX, 4},
+    {"Lowest voltage (pu)", 1, V_MIN, 4},
+    {"Worst bus above band (% of steps)", 100, OVER_VOLTAGE_RATE, 3},
+    {"Worst bus below band (% of steps)", 100, UNDER_VOLTAGE_RATE, 3},
+    {"Voltage deviation VD (pu^2)", 1, VD_PU2, -1},
+    {"PV energy (kWh)", 1, ENERGY_KWH, 1},
+    {"Reactive energy (kvarh)", 1, REACTIVE_KVARH, 1},
+    {"Curtailment PC (kW^2)", 1, PC_KW2, 1},
+    {"Curtailment PC, relative", 1, PC_RELATIVE, 4},
+    {"Cost per step", 1, COST, -1},
+    {"Error of the learnt C (%)", 100, MODEL_ERROR, 1},
 };
 
 /* How the controller holds C, or NULL if it has none. */

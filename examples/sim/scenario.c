@@ -39,6 +39,10 @@ bool scenario_build(sim_scenario *scenario, const sim_options *options, feeder_e
     if (isfinite(options->close_ties) && !has_open_branch(scenario->grid)) {
         return FAIL(error, "--close-ties: %s has no open branch", scenario->case_name);
     }
+    if (isfinite(options->close_ties) &&
+        options->close_ties > scenario_time(scenario, scenario->n_steps - 1)) {
+        return FAIL(error, "--close-ties: that is after the day's last step");
+    }
     scenario->kw_per_unit = scenario->grid->base_mva * 1000;
     return scenario_add_sites(scenario, error) && scenario_add_loads(scenario, error) &&
            scenario_add_pv(scenario, error);

@@ -9,6 +9,7 @@
 #define SYNTHETIC_COLUMNS 32
 #define SYNTHETIC_SEED 1
 #define MAX_KEPT_SAMPLES ((size_t)1 << 23)
+#define DEFAULT_PEAK_KW 800
 #define DEFAULT_RATING_OVER_PEAK 1.1
 
 static feeder_profile *read_profile(const char *path, const sim_options *options,
@@ -123,7 +124,8 @@ static bool sample_available_power(sim_scenario *scenario, feeder_error *error)
 {
     const sim_options *options = scenario->options;
     const double peak = feeder_day_peak(scenario->pv.day, 0);
-    const double peak_kw = options->as_metered & METERED_PV ? peak : options->pv_kw;
+    const double scaled_kw = options->pv_kw > 0 ? options->pv_kw : DEFAULT_PEAK_KW;
+    const double peak_kw = options->as_metered & METERED_PV ? peak : scaled_kw;
     scenario->pv_peak = peak_kw / scenario->kw_per_unit;
     scenario->rating = options->inverter_kva > 0 ? options->inverter_kva / scenario->kw_per_unit
                                                  : DEFAULT_RATING_OVER_PEAK * scenario->pv_peak;

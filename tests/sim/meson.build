@@ -6,6 +6,12 @@ test('sim units', executable('test-sim-units', 'units.c', dependencies: [sim_dep
   suite: 'sim',
 )
 
+# Work for ThreadSanitizer.
+test('sim threads', sofo_sim,
+  args: ['run', '--runs', '6', '--threads', '4', '--period', '120', '--voltage-limit', '0.99,1.01'],
+  suite: ['sim', 'threads'],
+)
+
 # Meson itself runs on Python, so there always is one.
 sim_python = import('python').find_installation()
 sim_tests = {

@@ -33,6 +33,8 @@ MISTAKES = {
     "run --plot day.pdf": ".svg or .png",
     "run --pv-day 2019-03-15": "--pv-day needs --pv",
     "run --as-metered loads": "needs --loads",
+    "run --as-metered pv --pv sun.csv --pv-kw 5": "--pv-kw scales",
+    "run --close-ties 23:30 --period 3600": "after the day's last step",
     "run --controller droop --model learn": "need --controller",
     "run --pv-buses 14,99": "has no bus 99",
     "run --pv-buses 1": "bus 1 is a slack",

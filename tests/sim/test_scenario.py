@@ -32,15 +32,15 @@ class Scenario(InFolder):
         files = ["--case", self.write_chain(2, 0.05, 0.1, 400)]
         files += ["--loads", self.write_profile("loads.csv", "house", "10", "30")]
         files += ["--pv", self.write_profile("pv.csv", "other,sun", "1,-20", "1,100")]
-        flags = "--controller none --period 3600 --pv-column sun --pv-kw 500 --as-metered"
+        flags = "--controller none --period 3600 --pv-column sun --as-metered"
         # At 06:00 the load is 20 of its peak of 30, and the sun 40 of its 100.
         for metered, load, sun in [
-            ("none", 0.4 * 2 / 3, 0.2),
-            ("loads", 0.02, 0.2),
+            ("none --pv-kw 500", 0.4 * 2 / 3, 0.2),
+            ("loads", 0.02, 0.32),
             ("pv", 0.4 * 2 / 3, 0.04),
             ("both", 0.02, 0.04),
         ]:
-            _, trace = traced(flags, metered, *files)
+            _, trace = traced(f"{flags} {metered}", *files)
             assert trace["available_kw"][1] == 0
             assert_close(trace["available_kw"][6], 1000 * sun, relative=1e-6)
             wanted = far_end_voltage(0.05, 0.1, sun - load, -load / 2)
