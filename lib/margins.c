@@ -73,7 +73,11 @@ SOFO_KERNEL(size_margins, (const sofo_controller *controller, bool *any_overflow
                                        : sofo_min(before, 0.0) - binding;
 
         /* No margin shortens a long excursion, or helps agents that can do no more. */
-        const bool curable = (streak < SOFO_LONG_STREAK) & (limits.now.strikes[j] == 0.0);
+        const bool brief = (streak < SOFO_LONG_STREAK) & (limits.now.strikes[j] == 0.0);
+        /* Beyond the widest margin a reserve narrows the spread, which a stray mean is not. */
+        const double average = limits.now.average[j];
+        const bool centered = sofo_min(upper - average, average - lower) > 0.75 * widest;
+        const bool curable = brief & (centered | (limits.now.margin[j] < widest));
         const double scale = limits.now.margin[j] + jitter;
         const double overdue = sofo_max(-streak * risk / OVERDUE, 1.0);
         const double fall = binding * sofo_min(ease * overdue * overdue, RESERVE_STEP) * scale;
