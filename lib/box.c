@@ -41,8 +41,8 @@ sofo_status sofo_set_projection_box(sofo_controller *controller, const double *l
         const sofo_array arrays[] = {SOFO_ARRAY(set.lower, n), SOFO_ARRAY(set.upper, n)};
         void *block;
         SOFO_ALLOCATE(controller, set, arrays, &block);
-        sofo_fill(controller, n, -INFINITY, set.lower);
-        sofo_fill(controller, n, INFINITY, set.upper);
+        sofo_fill(n, -INFINITY, set.lower);
+        sofo_fill(n, INFINITY, set.upper);
         sofo_projection_replace(controller, &box_type, block);
     }
     sofo_copy(n, lower, set.lower);

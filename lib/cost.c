@@ -34,7 +34,7 @@ static sofo_status call_host(sofo_controller *controller, const sofo_part *part,
 {
     static const sofo_role input_role = {"input gradient", SOFO_ERROR_INPUT_GRADIENT};
     static const sofo_role output_role = {"output gradient", SOFO_ERROR_OUTPUT_GRADIENT};
-    sofo_fill(controller, part->size, NAN, out);
+    sofo_fill_nan(part->size, out);
     const int32_t result =
         part->callback.gradient(part->user, controller->step, part->size, in, out);
     /* The cost may be undefined at a stand-in, and one dead meter must not stop the others. */

@@ -27,7 +27,7 @@ SOFO_KERNEL(combine_rows,
     const double *rows[4];
     double factors[4];
     size_t waiting = 0;
-    memset(out, 0, n * sizeof *out);
+    sofo_clear(n, out);
     for (size_t j = 0; j < m; ++j) {
         rows[waiting] = matrix + j * n;
         factors[waiting] = v[j];

@@ -114,10 +114,10 @@ static sofo_status install(sofo_controller *controller, fleet *set)
     };
     void *block;
     SOFO_ALLOCATE(controller, *set, arrays, &block);
-    sofo_fill(controller, n, INFINITY, set->p_max);
-    sofo_fill(controller, n, -INFINITY, set->q_min);
-    sofo_fill(controller, n, INFINITY, set->q_max);
-    sofo_fill(controller, n, INFINITY, set->rating);
+    sofo_fill(n, INFINITY, set->p_max);
+    sofo_fill(n, -INFINITY, set->q_min);
+    sofo_fill(n, INFINITY, set->q_max);
+    sofo_fill(n, INFINITY, set->rating);
     sofo_projection_replace(controller, &fleet_type, block);
     return SOFO_OK;
 }

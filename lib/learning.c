@@ -39,7 +39,7 @@ static void reset_covariance(const sofo_controller *controller)
 {
     const size_t n = controller->n_inputs;
     double *const covariance = controller->learning->covariance;
-    sofo_fill(controller, n * n, 0.0, covariance);
+    sofo_clear(n * n, covariance);
     for (size_t i = 0; i < n; ++i) {
         covariance[i * n + i] = 1.0;
     }

@@ -107,7 +107,7 @@ void sofo_margins_update(sofo_controller *controller)
     } else {
         sofo_copy(controller->n_outputs, limits->now.streak, limits->next.streak);
         sofo_copy(controller->n_outputs, limits->now.reserve, limits->next.reserve);
-        sofo_fill(controller, controller->n_outputs, 0.0, limits->next.margin);
+        sofo_clear(controller->n_outputs, limits->next.margin);
         limits->any_overflow = false;
     }
 }

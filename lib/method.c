@@ -29,7 +29,7 @@ static sofo_status call_host(sofo_controller *controller, const sofo_part *part,
 {
     static const sofo_role role = {"compliance", SOFO_ERROR_COMPLIANCE};
     SOFO_TRY(sofo_check_overflow(controller, "the gradient of input", part->size, in));
-    sofo_fill(controller, part->size, NAN, out);
+    sofo_fill_nan(part->size, out);
     const int32_t result =
         part->callback.compliance(part->user, controller->step, part->size,
                                   sofo_delay_answered(controller), controller->x, in, out);

@@ -49,13 +49,13 @@ static sofo_status install(sofo_controller *controller)
     };
     void *block;
     SOFO_ALLOCATE(controller, head, arrays, &block);
-    sofo_fill(controller, m, -INFINITY, head.lower);
-    sofo_fill(controller, m, INFINITY, head.upper);
+    sofo_fill(m, -INFINITY, head.lower);
+    sofo_fill(m, INFINITY, head.upper);
     controller->limits = block;
 
     sofo_state state = {.n_sections = 0};
     sofo_limits_state(controller, &state);
-    sofo_state_clear(controller, &state);
+    sofo_state_clear(&state);
     sofo_tuning_outdate(controller);
     return SOFO_OK;
 }

@@ -7,8 +7,9 @@
 static sofo_status write_zeros(sofo_controller *controller, const sofo_part *part, const double *in,
                                double *out)
 {
+    (void)controller;
     (void)in;
-    sofo_fill(controller, part->size, 0.0, out);
+    sofo_clear(part->size, out);
     return SOFO_OK;
 }
 
@@ -18,7 +19,7 @@ static sofo_status multiply_zeros(sofo_controller *controller, const sofo_part *
 {
     (void)entries;
     (void)in;
-    sofo_fill(controller, direction == SOFO_FORWARD ? controller->n_outputs : part->size, 0.0, out);
+    sofo_clear(direction == SOFO_FORWARD ? controller->n_outputs : part->size, out);
     return SOFO_OK;
 }
 

@@ -30,7 +30,7 @@ static sofo_status call_host(sofo_controller *controller, const sofo_part *part,
                              double *out)
 {
     static const sofo_role role = {"projection", SOFO_ERROR_PROJECTION};
-    sofo_fill(controller, part->size, NAN, out);
+    sofo_fill_nan(part->size, out);
     const int32_t result =
         part->callback.projection(part->user, controller->step, part->size, in, out);
     return sofo_callback_output(controller, &role, result, out, part->size);

@@ -41,7 +41,7 @@ static sofo_status install(sofo_controller *controller, sofo_part *slot)
     };
     void *block;
     SOFO_ALLOCATE(controller, head, arrays, &block);
-    sofo_fill(controller, slot->size, 2.0, head.curvature);
+    sofo_fill(slot->size, 2.0, head.curvature);
     sofo_part_replace(controller, slot, &quadratic_type, block);
     slot->curvature = head.curvature;
     sofo_tuning_outdate(controller);

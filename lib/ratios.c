@@ -14,8 +14,8 @@
 void sofo_ratios_init(sofo_controller *controller)
 {
     sofo_ratios *const ratios = &controller->ratios;
-    sofo_fill(controller, controller->n_inputs, 1.0, ratios->mean);
-    sofo_fill(controller, controller->n_inputs, DEFAULT_DEADBAND, ratios->deadband);
+    sofo_fill(controller->n_inputs, 1.0, ratios->mean);
+    sofo_fill(controller->n_inputs, DEFAULT_DEADBAND, ratios->deadband);
     ratios->lower = -DEFAULT_RANGE;
     ratios->upper = DEFAULT_RANGE;
     ratios->least_weight = 1.0 / DEFAULT_MEMORY;

@@ -99,7 +99,7 @@ sofo_status sofo_reach_judge(sofo_controller *controller, const double *u)
     if (find_violations(controller, violations)) {
         SOFO_TRY(find_best_answer(controller, u, violations, changes));
     } else {
-        sofo_fill(controller, controller->n_outputs, 0.0, changes);
+        sofo_clear(controller->n_outputs, changes);
     }
     give_strikes(controller, violations, changes);
     return SOFO_OK;

@@ -7,8 +7,8 @@
 sofo_status sofo_readings_measure(sofo_controller *controller)
 {
     static const sofo_role role = {"measurement", SOFO_ERROR_MEASUREMENT};
-    sofo_fill(controller, controller->n_inputs, NAN, controller->x);
-    sofo_fill(controller, controller->n_outputs, NAN, controller->y);
+    sofo_fill_nan(controller->n_inputs, controller->x);
+    sofo_fill_nan(controller->n_outputs, controller->y);
     const int32_t result = controller->measure(controller->measure_user, controller->step,
                                                controller->setpoint, controller->x, controller->y);
     return sofo_callback_result(controller, &role, result);

@@ -23,8 +23,7 @@ void sofo_multiply_row(sofo_direction direction, sofo_entries entries, size_t j,
 
 void sofo_clear_product(const sofo_controller *controller, sofo_direction direction, double *out)
 {
-    sofo_fill(controller, direction == SOFO_FORWARD ? controller->n_outputs : controller->n_inputs,
-              0.0, out);
+    sofo_clear(direction == SOFO_FORWARD ? controller->n_outputs : controller->n_inputs, out);
 }
 
 sofo_status sofo_check_not_learning(const sofo_controller *controller)
@@ -52,7 +51,7 @@ static sofo_status call_host(sofo_controller *controller, const sofo_part *part,
                              double *out)
 {
     static const sofo_role role = {"sensitivity", SOFO_ERROR_SENSITIVITY};
-    sofo_fill(controller, part->size, NAN, out);
+    sofo_fill_nan(part->size, out);
     const int32_t result = part->callback.sensitivity(part->user, controller->step,
                                                       controller->n_outputs, in, part->size, out);
     return sofo_callback_output(controller, &role, result, out, part->size);

@@ -32,14 +32,14 @@ void sofo_state_list(const sofo_controller *controller, sofo_state *state)
     sofo_settling_state(controller, state);
 }
 
-void sofo_state_clear(const sofo_controller *controller, const sofo_state *state)
+void sofo_state_clear(const sofo_state *state)
 {
     for (size_t k = 0; k < state->n_sections; ++k) {
         const sofo_section *const section = &state->sections[k];
         if (section->flags != NULL) {
             memset(section->flags, 0, section->count);
         } else if (!isnan(section->initial)) {
-            sofo_fill(controller, section->count, section->initial, section->values);
+            sofo_fill(section->count, section->initial, section->values);
         }
     }
 }
@@ -66,7 +66,7 @@ sofo_status sofo_reset(sofo_controller *controller)
     SOFO_ENTER(controller, SOFO_IDLE);
     sofo_state state;
     sofo_state_list(controller, &state);
-    sofo_state_clear(controller, &state);
+    sofo_state_clear(&state);
     sofo_delay_restart(controller);
     sofo_learning_restart(controller);
     sofo_shaping_restart(controller);

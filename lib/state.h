@@ -30,7 +30,7 @@ static inline void sofo_state_add(sofo_state *state, const char *name, double *v
 void sofo_state_list(const sofo_controller *controller, sofo_state *state);
 
 /* Sets every section that has an initial value to it. */
-void sofo_state_clear(const sofo_controller *controller, const sofo_state *state);
+void sofo_state_clear(const sofo_state *state);
 
 /* Brings what is derived from the state up to date, after the state was overwritten. */
 void sofo_state_changed(sofo_controller *controller);

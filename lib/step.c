@@ -18,7 +18,7 @@ static sofo_status pull_back_outputs(sofo_controller *controller, const double *
 {
     double *const force = controller->output_gradient;
     if (controller->n_outputs == 0) {
-        sofo_fill(controller, controller->n_inputs, 0.0, controller->gradient);
+        sofo_clear(controller->n_inputs, controller->gradient);
         return SOFO_OK;
     }
     SOFO_TRY(sofo_cost_gradient(controller, &controller->output_cost, y, force));

@@ -72,7 +72,7 @@ sofo_status sofo_get_step_sizes(sofo_controller *controller, double *alpha)
     SOFO_REQUIRE(controller, alpha);
     SOFO_TRY(sofo_step_size_check(controller));
     if (!controller->automatic) {
-        sofo_fill(controller, controller->n_inputs, controller->alpha, alpha);
+        sofo_fill(controller->n_inputs, controller->alpha, alpha);
         return SOFO_OK;
     }
     controller->phase = SOFO_STEPPING; /* The tuning may call the sensitivity callback. */

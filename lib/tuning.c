@@ -76,11 +76,10 @@ static double safe_speed(const sofo_controller *controller)
 }
 
 /* Copies a cost's curvature to `out`, and says whether it is known. */
-static bool find_curvature(const sofo_controller *controller, const sofo_part *cost,
-                           const double *stated, double *out)
+static bool find_curvature(const sofo_part *cost, const double *stated, double *out)
 {
     if (cost->type == &sofo_zero_type || cost->size == 0) {
-        sofo_fill(controller, cost->size, 0.0, out);
+        sofo_clear(cost->size, out);
         return true;
     }
     const double *const known = cost->curvature != NULL ? cost->curvature : stated;
@@ -151,7 +150,7 @@ static sofo_status derive_steps(sofo_controller *controller, bool curvature_know
             tuning->alphas[i] = safe / (bound[i] > 0.0 ? bound[i] : fallback);
         }
     } else {
-        sofo_fill(controller, n, controller->alpha, tuning->alphas);
+        sofo_fill(n, controller->alpha, tuning->alphas);
         if (steepest > 0.0) {
             tuning->speed = sofo_clamp(controller->alpha * steepest, LEAST_SHARE * safe, safe);
         }
@@ -168,10 +167,10 @@ sofo_status sofo_tuning_derive(sofo_controller *controller)
         return SOFO_OK;
     }
     const bool inputs_known =
-        find_curvature(controller, &controller->input_cost,
+        find_curvature(&controller->input_cost,
                        tuning->inputs_stated ? tuning->stated_inputs : NULL, tuning->of_inputs);
     const bool outputs_known =
-        find_curvature(controller, &controller->output_cost,
+        find_curvature(&controller->output_cost,
                        tuning->outputs_stated ? tuning->stated_outputs : NULL, tuning->of_outputs);
     if (needs_curvature && !(inputs_known && outputs_known)) {
         return SOFO_FAIL(controller, SOFO_ERROR_NOT_CONFIGURED,

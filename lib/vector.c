@@ -1,18 +1,10 @@
 #include "vector.h"
 
-SOFO_KERNEL(fill, (const sofo_controller *controller, size_t n, double value, double *out),
-            (controller, n, value, out))
+void sofo_fill(size_t n, double value, double *out)
 {
-    (void)controller;
-#pragma omp simd
     for (size_t i = 0; i < n; ++i) {
         out[i] = value;
     }
-}
-
-void sofo_fill(const sofo_controller *controller, size_t n, double value, double *out)
-{
-    fill(controller, n, value, out);
 }
 
 SOFO_KERNEL(add, (const sofo_controller *controller, size_t n, const double *in, double *out),
@@ -45,6 +37,7 @@ SOFO_KERNEL(mark,
 {
     (void)controller;
     uint64_t seen = 0;
+#pragma GCC unroll 4
     for (size_t i = 0; i < n; ++i) {
         seen |= sofo_finite_mark(values[i]);
     }

@@ -42,12 +42,12 @@ SOFO_INLINE uint64_t sofo_bits(double value)
 /* OR these over a loop: sofo_any_not_finite() then tells of any NaN or infinity, unbranched. */
 SOFO_INLINE uint64_t sofo_finite_mark(double value)
 {
-    return (sofo_bits(value) & UINT64_C(0x7FF0000000000000)) + UINT64_C(0x0010000000000000);
+    return sofo_bits(value * 0.0);
 }
 
 SOFO_INLINE bool sofo_any_not_finite(uint64_t marks)
 {
-    return marks >> 63 != 0;
+    return marks << 1 != 0; /* A finite value leaves at most a sign. */
 }
 
 SOFO_INLINE void sofo_swap(double **a, double **b)
@@ -85,7 +85,18 @@ SOFO_INLINE double sofo_dot(size_t n, const double *a, const double *b)
     return sum;
 }
 
-void sofo_fill(const sofo_controller *controller, size_t n, double value, double *out);
+SOFO_INLINE void sofo_clear(size_t n, double *out)
+{
+    memset(out, 0, n * sizeof *out);
+}
+
+/* All ones is a NaN. */
+SOFO_INLINE void sofo_fill_nan(size_t n, double *out)
+{
+    memset(out, 0xFF, n * sizeof *out);
+}
+
+void sofo_fill(size_t n, double value, double *out);
 
 /* out += in */
 void sofo_add(const sofo_controller *controller, size_t n, const double *in, double *out);
