@@ -169,6 +169,14 @@ def test_real_signals_at_random_moments(lost):
     def quick_measure(step, u):
         return u * (np.nan if lost == "x" else 0.75), OFFSET * (np.nan if lost == "y" else 1)
 
+    def step_until_fired(delay):
+        nonlocal before
+        signal.setitimer(signal.ITIMER_REAL, delay)
+        while not fired:
+            before = controller.checkpoint_save()
+            controller.step()
+
+    before = None
     controller, fired = with_callbacks(measurement=quick_measure, step_size=1e-6), []
     hook, places = sys.unraisablehook, set()
     gc.collect()  # Python drops a signal that meets a destructor.
@@ -177,10 +185,7 @@ def test_real_signals_at_random_moments(lost):
         for delay in np.random.default_rng(1).uniform(1e-6, 3e-4, 4000):
             fired.clear()
             try:
-                signal.setitimer(signal.ITIMER_REAL, delay)
-                while not fired:
-                    before = controller.checkpoint_save()
-                    controller.step()
+                step_until_fired(delay)
                 pytest.fail("the interrupt was swallowed")
             except KeyboardInterrupt as error:
                 frames = [(f.f_code, line) for f, line in traceback.walk_tb(error.__traceback__)]
