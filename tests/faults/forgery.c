@@ -2,6 +2,13 @@
 
 #include <string.h>
 
+/* Tracing each bit of the checksum would take most of a fuzzer's time. */
+#if defined(__clang__) && __clang_major__ >= 13
+#define UNTRACED __attribute__((no_sanitize("coverage")))
+#else
+#define UNTRACED
+#endif
+
 uint64_t read_integer(const uint8_t *at, size_t width)
 {
     uint64_t value = 0;
@@ -33,7 +40,7 @@ void write_double(uint8_t *at, double value)
     write_integer(at, 8, bits);
 }
 
-uint32_t reference_crc(const uint8_t *bytes, size_t size)
+UNTRACED uint32_t reference_crc(const uint8_t *bytes, size_t size)
 {
     uint32_t remainder = UINT32_MAX;
     for (size_t bit = 0; bit < 8 * size; ++bit) {
