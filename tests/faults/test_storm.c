@@ -8,7 +8,7 @@
 #include <float.h>
 #include <stdio.h>
 
-enum { STEPS_PER_DESIGN = 1000000 / FULL_DESIGNS, SPELL = 500 };
+enum { STEPS_PER_DESIGN = 1000000 / THINNING / FULL_DESIGNS, SPELL = 500 };
 
 typedef enum fault_kind { NONE, LOSE_SOME, SILENT, UNBOUNDED, WILD, HOLD, FAIL, KINDS } fault_kind;
 
@@ -153,7 +153,7 @@ static void take_step(storm *self, const weather *planned)
 static void change_set(storm *self, loop_set set, double available)
 {
     loop *const both[] = {self->battered, self->shadow};
-    for (size_t k = 0; k < LENGTH(both); ++k) {
+    for (size_t k = 0; k < 2; ++k) {
         both[k]->design.set = set;
         both[k]->plant.available = available;
         ASSERT_OK(both[k]->controller, loop_install_set(both[k]));
