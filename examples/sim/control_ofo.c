@@ -7,7 +7,7 @@
 #include "text.h"
 
 #define REGULARIZATION 1e-3
-#define DITHER_SHARE 0.01 /* of the rating, on Q */
+#define DITHER_SHARE 0.01 /* of the rating; on P too, which compliant units do not excite */
 #define LEARNING_MEMORY 500
 
 /* A ratio x / u tells little until u is well clear of the dead zone and of the meter's noise. */
@@ -99,11 +99,11 @@ static bool set_model(ofo_control *ofo, uint64_t run)
     if (model < MODEL_LEARN) {
         return false;
     }
+    const double dither = DITHER_SHARE * scenario->rating;
     rng seeds = rng_stream(scenario->options->seed, run, RNG_DITHER);
     return sofo_set_learning(ofo->controller, per_input(ofo, scenario->rating, scenario->rating),
                              LEARNING_MEMORY) ||
-           sofo_set_dither(ofo->controller, per_input(ofo, 0, DITHER_SHARE * scenario->rating),
-                           rng_bits(&seeds));
+           sofo_set_dither(ofo->controller, per_input(ofo, dither, dither), rng_bits(&seeds));
 }
 
 static bool set_motion(ofo_control *ofo)
