@@ -111,6 +111,10 @@ static bool find_header(csv_table *table, const csv_cursor *above, size_t n_abov
     }
     if (header < n_above) {
         take_names(table, above[header]);
+        if (table->needed == 1) { /* nothing tells a lone name from a spoilt first reading */
+            feeder_note(&table->report, "line %zu, '%.*s', is read as the header", table->row.line,
+                        feeder_excerpt(table->header.length), table->header.start);
+        }
     }
     if (n_above > (header < n_above ? 1U : 0U)) {
         feeder_note(&table->report, "lines above the data that are not its header are skipped: %zu",
@@ -137,8 +141,7 @@ bool csv_find_body(csv_table *table)
         }
     }
     if (!found && n_broken == 0) {
-        return FEEDER_FAIL(&table->report, 0, "no rows of numbers in the first %d rows",
-                           CSV_PROBE_ROWS);
+        return FEEDER_FAIL(&table->report, 0, "no rows of numbers near the start of the file");
     }
     n_above -= n_broken;
     table->cursor = starts[n_above];

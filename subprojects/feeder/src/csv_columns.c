@@ -24,8 +24,8 @@ static bool find_sample(csv_table *table, csv_cursor *sample, size_t *n_rows)
         return false;
     }
     if (n == 0) {
-        return FEEDER_FAIL(&table->report, 0, "no rows of numbers in the first %d rows",
-                           CSV_PROBE_ROWS);
+        return FEEDER_FAIL(&table->report, 0, "no rows of numbers%s",
+                           *cursor.at != '\0' ? " near the start of the file" : "");
     }
     const size_t first = n / 2 - (n == 2); /* of two, the second may be a total */
     size_t most = 0;

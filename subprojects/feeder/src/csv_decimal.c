@@ -30,8 +30,18 @@ static bool settle_without_evidence(csv_table *table, feeder_span doubtful, size
                        has_point ? "point" : "comma");
 }
 
+/* With no header to count the cells by, "4,05" between commas would pass for two numbers. */
+static bool is_split_fraction(const csv_table *table, size_t j)
+{
+    const feeder_span cell = table->row.cells[j];
+    return j > 0 && cell.length > 1 && cell.start[0] == '0' && table->cursor.separator == ',' &&
+           table->header.length == 0 && table->options.decimal != FEEDER_DECIMAL_POINT &&
+           csv_classify(cell) == CSV_NUMBER && csv_classify(table->row.cells[j - 1]) == CSV_NUMBER;
+}
+
 bool csv_find_decimal_mark(csv_table *table)
 {
+    size_t split_line = 0;
     feeder_span doubtful = {NULL, 0};
     size_t line = 0;
     table->decimal_mark = '.';
@@ -49,7 +59,14 @@ bool csv_find_decimal_mark(csv_table *table)
                 doubtful = table->row.cells[j];
                 line = table->row.line;
             }
+            split_line =
+                split_line == 0 && is_split_fraction(table, j) ? table->row.line : split_line;
         }
+    }
+    if (split_line > 0) {
+        return FEEDER_FAIL(&table->report, split_line,
+                           "commas seem to mark both decimals and cells; separate the cells with "
+                           "semicolons, or give --decimal point if the numbers are whole");
     }
     return line == 0 || settle_without_evidence(table, doubtful, line);
 }

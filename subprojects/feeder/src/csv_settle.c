@@ -80,6 +80,11 @@ static bool space_evenly(csv_table *table)
     for (size_t i = 0; i < table->n_rows; i++) {
         table->samples[i].time = start + period * (double)i;
     }
+    const size_t n_lines = table->samples[table->n_rows - 1].line - table->samples[0].line + 1;
+    if (n_lines > table->n_rows) {
+        feeder_note(&table->report, "empty or comment lines between the rows take up no time: %zu",
+                    n_lines - table->n_rows);
+    }
     if (given == 0) {
         feeder_note(&table->report,
                     "no time column: the %zu rows are spread over one day, %.6g s apart; "

@@ -118,14 +118,15 @@ static const time_form *find_form(const csv_table *table, size_t j)
         const bool at_edge = j == 0 || j + 1 == table->needed;
         if (form->most > 1e9) { /* few quantities are this large */
             return name.says_time ||
-                           (at_edge && table->needed > 1 && runs_steadily(table, j, INFINITY))
+                           (at_edge && table->width > 1 && runs_steadily(table, j, INFINITY))
                        ? form
                        : NULL;
         }
         const bool in_days = form->convert == from_spreadsheet && runs_steadily(table, j, 1.0 / 20);
         const bool named = name.says_time && name.unit == 0;
         const bool first_unnamed = j == 0 && table->needed > 1 && table->header.length == 0;
-        return (named && (in_days || table->style.has_clock || form->convert == from_digits)) ||
+        const bool lacks_date = table->style.has_clock && !table->style.has_date;
+        return (named && (in_days || lacks_date || form->convert == from_digits)) ||
                        (first_unnamed && in_days)
                    ? form
                    : NULL;

@@ -104,6 +104,9 @@ matlab_variable *matlab_find(matlab *m, feeder_span name)
 
 matlab_variable *matlab_define(matlab *m, feeder_span name, size_t line)
 {
+    if (!matlab_charge(m, m->n_variables, 1)) { /* for the time that the search takes */
+        return NULL;
+    }
     for (size_t i = 0; i < m->n_variables; i++) {
         matlab_variable *field = &m->variables[i];
         if (field->name.length > name.length && field->name.start[name.length] == '.' &&

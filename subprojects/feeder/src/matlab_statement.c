@@ -7,7 +7,7 @@ static const char *const FIELD_NAMES[MATLAB_N_FIELDS] = {"baseMVA", "bus",    "g
                                                          "branch",  "dcline", "bus3p"};
 
 static const char KEYWORDS[] = "if elseif else for parfor while switch case otherwise try catch do "
-                               "until global persistent";
+                               "until global persistent function";
 static const char ONLY_PRINTS[] = "disp display fprintf printf warning clc format";
 /* These can change variables that the statement does not name. */
 static const char REACHES_OUT[] = "eval evalc evalin assignin feval";
@@ -55,7 +55,7 @@ static bool skip_statement(matlab *m, size_t *n_equals)
         const int kind = m->token.kind;
         depth += kind == '(' || kind == '[' || kind == '{';
         depth -= kind == ')' || kind == ']' || kind == '}';
-        *n_equals += kind == '=';
+        *n_equals += kind == '=' && depth == 0;
         if (kind == MATLAB_END_OF_FILE || *n_equals > 1) {
             m->token.line = line;
             return MATLAB_FATAL(m, "this statement lacks a closing bracket or a separator");
@@ -264,11 +264,9 @@ static void skip_separators(matlab *m)
     }
 }
 
-/* After `return` nothing runs, and a further function runs only if called, which is refused. */
 static bool has_ended(const matlab *m)
 {
-    return m->token.kind == MATLAB_END_OF_FILE || matlab_is_name(&m->token, "return") ||
-           matlab_is_name(&m->token, "function");
+    return m->token.kind == MATLAB_END_OF_FILE || matlab_is_name(&m->token, "return");
 }
 
 bool matlab_run(matlab *m)

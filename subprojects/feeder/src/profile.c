@@ -80,12 +80,17 @@ static bool same_exactly(const char *a, const char *b)
     return strcmp(a, b) == 0;
 }
 
-/* Apart from case, spaces and underscores. */
+static const char *skip_punctuation(const char *at)
+{
+    return at + strspn(at, " _-./^()[]");
+}
+
+/* Apart from case, spaces and punctuation. */
 static bool same_loosely(const char *a, const char *b)
 {
     for (;; a++, b++) {
-        a += strspn(a, " _");
-        b += strspn(b, " _");
+        a = skip_punctuation(a);
+        b = skip_punctuation(b);
         if (*a == '\0' || feeder_lower(*a) != feeder_lower(*b)) {
             return *a == *b;
         }

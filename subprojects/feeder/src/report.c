@@ -16,7 +16,8 @@ static void make_printable(char *message)
         uint32_t code = 0;
         const size_t length = feeder_utf8_next(message + at, size - at, &code);
         if (length == 0 || code < 0x20 || (code >= 0x7F && code < 0xA0)) {
-            message[at++] = '?';
+            message[at] = code == '\t' || code == '\n' ? ' ' : '?';
+            at++;
         } else {
             at += length;
         }
