@@ -42,6 +42,7 @@ feeder_sources = files(
   'src/day.c',
   'src/day_choice.c',
   'src/decimal.c',
+  'src/factors.c',
   'src/flow.c',
   'src/impedance.c',
   'src/matlab_builtins.c',
@@ -70,3 +71,11 @@ feeder_library = static_library('feeder', feeder_sources,
 
 feeder_dep = declare_dependency(link_with: feeder_library, include_directories: feeder_include)
 meson.override_dependency('feeder', feeder_dep)
+
+check_dep = dependency('check', required: get_option('tests'))
+if check_dep.found()
+  subdir('tests')
+endif
+if host_machine.system() == 'linux'
+  subdir('bench')
+endif

@@ -179,7 +179,9 @@ static void note_gaps(const feeder_day *day, const feeder_report *report)
     for (long i = 1; i < n; i++) {
         const double step = day->times[i] - day->times[i - 1];
         const double usual = fmax(usual_step(day, i - 3), usual_step(day, i + 1));
-        if (usual > 0 && step > GAP_RATIO * usual) {
+        const bool repeats = (i > 1 && day->times[i - 1] - day->times[i - 2] == step) ||
+                             (i + 1 < n && day->times[i + 1] - day->times[i] == step);
+        if (usual > 0 && step > GAP_RATIO * usual && !repeats) {
             n_gaps++;
             start = step > longest ? (long)fmax(day->times[i - 1], 0) / 60 : start;
             longest = fmax(longest, step);

@@ -3,20 +3,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#ifdef FEEDER_KLU_IN_SUITESPARSE
-#include <suitesparse/klu.h>
-#else
-#include <klu.h>
-#endif
-
-/* Far above any real grid's, yet a refusal rather than hours for a random graph. */
-static const double MAX_FACTOR_FLOPS = 1e10;
+#include "factors.h"
 
 struct feeder_impedance {
-    int n;
-    klu_common common;
-    klu_symbolic *symbolic;
-    klu_numeric *numeric;
+    feeder_factors *lu;
     phasor no_load[];
 };
 
@@ -111,25 +101,6 @@ static void compress(assembly *y, int *starts, int *rows, phasor *values)
     }
 }
 
-static bool run_klu(feeder_impedance *z, int *starts, int *rows, phasor *values,
-                    const feeder_report *report)
-{
-    z->common.scale = 0; /* per unit is scaled already, and each solve saves n divisions */
-    z->symbolic = klu_analyze(z->n, starts, rows, &z->common);
-    if (z->symbolic == NULL) {
-        return feeder_no_memory(report);
-    }
-    if (z->symbolic->est_flops > MAX_FACTOR_FLOPS) {
-        return FEEDER_FAIL(report, 0, "the network is too densely meshed to factor");
-    }
-    z->numeric = klu_z_factor(starts, rows, &values->re, z->symbolic, &z->common);
-    if (z->common.status == KLU_SINGULAR) {
-        return FEEDER_FAIL(report, 0,
-                           "the admittance matrix is singular: reactances and shunts cancel");
-    }
-    return z->numeric != NULL || feeder_no_memory(report);
-}
-
 static bool factor(feeder_impedance *z, const feeder_case *grid, const feeder_report *report)
 {
     const size_t capacity = grid->n_buses + 2 * grid->n_branches;
@@ -137,17 +108,18 @@ static bool factor(feeder_impedance *z, const feeder_case *grid, const feeder_re
     int *starts = calloc(grid->n_buses + 1, sizeof *starts);
     int *rows = calloc(capacity, sizeof *rows);
     phasor *values = calloc(capacity, sizeof *values);
-    bool ok =
+    const bool ok =
         y.entries && starts && rows && values ? assemble(&y, report) : feeder_no_memory(report);
     if (ok) {
         compress(&y, starts, rows, values);
-        ok = run_klu(z, starts, rows, values, report);
+        z->lu = feeder_factors_create(&(feeder_sparse){(int)grid->n_buses, starts, rows, values},
+                                      report);
     }
     free(y.entries);
     free(starts);
     free(rows);
     free(values);
-    return ok;
+    return z->lu != NULL;
 }
 
 static bool solve_no_load(feeder_impedance *z, const feeder_case *grid, const feeder_report *report)
@@ -174,8 +146,6 @@ feeder_impedance *feeder_impedance_create(const feeder_case *grid, const feeder_
         feeder_no_memory(report);
         return NULL;
     }
-    z->n = (int)grid->n_buses;
-    klu_defaults(&z->common);
     if (!factor(z, grid, report) || !solve_no_load(z, grid, report)) {
         feeder_impedance_destroy(z);
         return NULL;
@@ -186,8 +156,7 @@ feeder_impedance *feeder_impedance_create(const feeder_case *grid, const feeder_
 void feeder_impedance_destroy(feeder_impedance *z)
 {
     if (z != NULL) {
-        klu_z_free_numeric(&z->numeric, &z->common);
-        klu_free_symbolic(&z->symbolic, &z->common);
+        feeder_factors_destroy(z->lu);
         free(z);
     }
 }
@@ -199,5 +168,5 @@ const phasor *feeder_impedance_no_load(const feeder_impedance *z)
 
 void feeder_impedance_apply(feeder_impedance *z, phasor *vector)
 {
-    klu_z_solve(z->symbolic, z->numeric, z->n, 1, &vector->re, &z->common);
+    feeder_factors_solve(z->lu, vector);
 }
