@@ -61,8 +61,3 @@ install_venv() {
     echo "Installing the Python package and its test tools in $venv"
     quietly "$venv/bin/pip" install --no-compile '.[test]'
 }
-
-require_venv() {
-    install_venv
-    export PATH=$venv/bin:$PATH
-}

@@ -6,6 +6,7 @@ does not build get the flags of a neighbour.
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -16,10 +17,9 @@ INCLUDES = ["include", "subprojects/feeder/include"]
 
 
 def is_clean(database: str, file: str) -> bool:
-    # The commands are gcc's, and clang lacks some of its flags.
-    flags = ["-Wno-error", *(f"-I{Path(folder).resolve()}" for folder in INCLUDES)]
-    command = ["clang-tidy", "--quiet", "-p", database, *(f"--extra-arg={flag}" for flag in flags)]
-    result = subprocess.run([*command, file], capture_output=True, text=True, check=False)
+    includes = [f"--extra-arg=-I{Path(folder).resolve()}" for folder in INCLUDES]
+    command = ["clang-tidy", "--quiet", "-p", database, *includes, file]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
     if result.returncode != 0:
         print(result.stdout + result.stderr, flush=True)
     return result.returncode == 0
@@ -28,6 +28,9 @@ def is_clean(database: str, file: str) -> bool:
 def main() -> int:
     build, files = Path(sys.argv[1]), sys.argv[2:]
     commands = json.loads((build / "compile_commands.json").read_text())
+    for command in commands:
+        # They are gcc's, and clang lacks some of its flags for warnings and code generation.
+        command["command"] = re.sub(r" -[fW]\S+", "", command["command"])
     first_commands = {command["file"]: command for command in reversed(commands)}
     with tempfile.TemporaryDirectory() as database, ThreadPoolExecutor(os.cpu_count()) as pool:
         Path(database, "compile_commands.json").write_text(json.dumps([*first_commands.values()]))
