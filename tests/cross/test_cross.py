@@ -67,6 +67,13 @@ def test_arm_goes_on_from_a_native_checkpoint_bit_for_bit(shell, arm, native, tm
     assert (tmp_path / "arm-end").read_bytes() == (tmp_path / "native-end").read_bytes()
 
 
+def test_arm_opens_the_stored_checkpoint(shell, source_dir, arm_program):
+    sources = [
+        source_dir / f"tests/faults/{name}.c" for name in ["open_fixture", "loop", "forgery"]
+    ]
+    shell(*arm_program(*sources), source_dir / "tests/fixtures/checkpoint-v1.bin")
+
+
 def test_mingw_builds_a_dll_that_a_program_links(
     shell, source_dir, build_library, compile_program, tmp_path
 ):
