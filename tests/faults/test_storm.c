@@ -218,6 +218,30 @@ static size_t steps_to_converge(loop *self, size_t horizon)
     return steps;
 }
 
+/* The storm has caused each status that this design's callbacks can. */
+static void assert_all_struck(storm *self, loop_design design)
+{
+    const struct {
+        sofo_status status;
+        bool due;
+    } outcomes[] = {
+        {SOFO_HELD_BY_CALLBACK, true},
+        {SOFO_ERROR_READING, true},
+        {SOFO_ERROR_MEASUREMENT, true},
+        {SOFO_HELD_NO_READING, true},
+        {SOFO_ERROR_INPUT_GRADIENT, design.host_costs},
+        {SOFO_ERROR_OUTPUT_GRADIENT, design.host_costs},
+        {SOFO_ERROR_CALLBACK_OUTPUT, design.host_costs},
+        {SOFO_ERROR_SENSITIVITY, design.sensitivity == LOOP_HOST_C},
+        {SOFO_ERROR_COMPLIANCE, design.method == LOOP_HOST_METHOD},
+        {SOFO_ERROR_PROJECTION, design.set == LOOP_HOST_SET},
+    };
+    for (size_t k = 0; k < LENGTH(outcomes); ++k) {
+        ASSERT(!outcomes[k].due || *count_of(self, outcomes[k].status) > 0,
+               "the storm never caused %s", sofo_status_name(outcomes[k].status));
+    }
+}
+
 START_TEST(the_loop_keeps_its_promises_in_a_storm_and_converges_after_it)
 {
     const loop_design design = full_design(_i);
@@ -225,15 +249,7 @@ START_TEST(the_loop_keeps_its_promises_in_a_storm_and_converges_after_it)
     const char *const seed = getenv("SOFO_STORM_SEED");
     rng random = {(seed != NULL ? strtoull(seed, NULL, 10) : 0) * FULL_DESIGNS + (uint64_t)_i};
     rage(&self, &random);
-
-    static const sofo_status always_seen[] = {
-        SOFO_HELD_BY_CALLBACK, SOFO_HELD_NO_READING,       SOFO_ERROR_READING,
-        SOFO_ERROR_PROJECTION, SOFO_ERROR_CALLBACK_OUTPUT, SOFO_ERROR_MEASUREMENT,
-    };
-    for (size_t k = 0; k < LENGTH(always_seen); ++k) {
-        ck_assert_msg(*count_of(&self, always_seen[k]) > 0, "the storm never caused %s",
-                      sofo_status_name(always_seen[k]));
-    }
+    assert_all_struck(&self, design);
     const size_t steps = steps_to_converge(self.battered, 10000);
     printf("design %2d: %zu steps commit; converged %zu steps after the storm\n", _i,
            *count_of(&self, SOFO_OK), steps);
