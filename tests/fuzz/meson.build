@@ -1,6 +1,6 @@
 # A target is fuzz_NAME.c with its kept inputs in corpus/NAME. An ordinary build replays those as a
 # test; the script `run` makes an instrumented build, which links libFuzzer in place of replay.c.
-fuzz_targets = {}
+fuzz_targets = {'checkpoint': closed_loop_dep}
 
 fuzzed_feeder = subproject('feeder', required: sim_option)
 if fuzzed_feeder.found()
