@@ -1,8 +1,8 @@
 /* The controller's life and its plain settings. */
 #include "allocation.h"
 #include "delay.h"
-#include "method.h"
 #include "monitor.h"
+#include "parts/method.h"
 #include "ratios.h"
 #include "refusal.h"
 #include "shaping.h"

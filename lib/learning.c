@@ -2,8 +2,8 @@
 #include "learning.h"
 
 #include "allocation.h"
+#include "parts/sensitivity.h"
 #include "refusal.h"
-#include "sensitivity.h"
 #include "tuning.h"
 
 /* The initial C counts as much as one change of this share of an input's scale. */

@@ -1,35 +1,17 @@
 sofo_sources = files(
   'allocation.c',
   'backend.c',
-  'ball.c',
-  'box.c',
   'checkpoint.c',
   'controller.c',
-  'cost.c',
   'delay.c',
-  'denoised.c',
-  'dense.c',
-  'inverters.c',
   'learning.c',
-  'limit_gains.c',
-  'margins.c',
-  'method.c',
   'monitor.c',
   'move.c',
-  'multipliers.c',
-  'output_limits.c',
   'part.c',
-  'projection.c',
-  'quadratic.c',
-  'radial.c',
-  'radial_setup.c',
   'ratios.c',
-  'reach.c',
   'readings.c',
   'refusal.c',
-  'sensitivity.c',
   'shaping.c',
-  'sparse.c',
   'state.c',
   'status.c',
   'step.c',
@@ -37,6 +19,26 @@ sofo_sources = files(
   'theory.c',
   'tuning.c',
   'vector.c',
+  'limits/jitter.c',
+  'limits/limit_gains.c',
+  'limits/margins.c',
+  'limits/multipliers.c',
+  'limits/output_limits.c',
+  'limits/reach.c',
+  'limits/spread.c',
+  'parts/ball.c',
+  'parts/box.c',
+  'parts/cost.c',
+  'parts/denoised.c',
+  'parts/dense.c',
+  'parts/inverters.c',
+  'parts/method.c',
+  'parts/projection.c',
+  'parts/quadratic.c',
+  'parts/radial.c',
+  'parts/radial_setup.c',
+  'parts/sensitivity.c',
+  'parts/sparse.c',
 )
 
 # -ffp-contract=off keeps the bits the same on every processor; the other flags only let loops
@@ -66,6 +68,7 @@ if host_machine.system() not in ['windows', 'darwin']
 endif
 
 sofo_include = include_directories('../include')
+internal_include = include_directories('.')
 
 if get_option('python')
   subdir('python')
@@ -74,7 +77,7 @@ endif
 
 libsofo = library('sofo', sofo_sources,
   c_args: sofo_c_args,
-  include_directories: sofo_include,
+  include_directories: [sofo_include, internal_include],
   dependencies: [m_dep, blas_dep],
   gnu_symbol_visibility: 'hidden',
   link_args: sofo_link_args,

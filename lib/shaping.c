@@ -1,7 +1,7 @@
 #include "shaping.h"
 
 #include "allocation.h"
-#include "projection.h"
+#include "parts/projection.h"
 #include "refusal.h"
 #include "tuning.h"
 #include "vector.h"

@@ -2,8 +2,8 @@
 
 #include "delay.h"
 #include "learning.h"
+#include "limits/multipliers.h"
 #include "monitor.h"
-#include "multipliers.h"
 #include "ratios.h"
 #include "refusal.h"
 #include "shaping.h"

@@ -1,10 +1,10 @@
 /* The step: u <- Proj_U( u - alpha * ( A'( C' grad g_y(y) + grad g_x(x) ) + eta * u ) ). */
-#include "cost.h"
 #include "delay.h"
 #include "learning.h"
+#include "limits/multipliers.h"
 #include "monitor.h"
 #include "move.h"
-#include "multipliers.h"
+#include "parts/cost.h"
 #include "ratios.h"
 #include "readings.h"
 #include "refusal.h"

@@ -1,6 +1,6 @@
 #include "step_size.h"
 
-#include "projection.h"
+#include "parts/projection.h"
 #include "refusal.h"
 #include "tuning.h"
 #include "vector.h"

@@ -6,10 +6,10 @@
 #include "tuning.h"
 
 #include "allocation.h"
-#include "limit_gains.h"
-#include "projection.h"
+#include "limits/limit_gains.h"
+#include "parts/projection.h"
+#include "parts/sensitivity.h"
 #include "refusal.h"
-#include "sensitivity.h"
 #include "shaping.h"
 
 /* The share of the stability limit that is used. The rest absorbs errors in C, and the limits. */

@@ -20,7 +20,7 @@ python.install_sources(
 # A wheel cannot hold symlinks, so this library has no version in its name.
 shared_library('sofo', sofo_sources,
   c_args: sofo_c_args,
-  include_directories: sofo_include,
+  include_directories: [sofo_include, internal_include],
   dependencies: [m_dep, blas_dep],
   gnu_symbol_visibility: 'hidden',
   link_args: sofo_link_args,

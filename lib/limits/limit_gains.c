@@ -6,8 +6,8 @@
 #include "limit_gains.h"
 
 #include "output_limits.h"
+#include "parts/sensitivity.h"
 #include "refusal.h"
-#include "sensitivity.h"
 #include "tuning.h"
 
 /* The curvature that the limits add, as a share of the costs'. */

@@ -1,6 +1,7 @@
 /* The primal-dual update: each multiplier integrates its output's distance beyond the limit. */
 #include "multipliers.h"
 
+#include "jitter.h"
 #include "margins.h"
 #include "output_limits.h"
 #include "reach.h"
@@ -117,6 +118,7 @@ sofo_status sofo_limits_push(sofo_controller *controller, const double *u, doubl
     const double rate = PACE * controller->tuning->speed * sofo_shaping_pace(controller);
     double binding;
     double active;
+    sofo_jitter_update(controller);
     sofo_margins_update(controller);
     count_active(controller, &binding, &active);
     integrate(controller, rate, binding, active, 1.0 / (double)in_window, force);

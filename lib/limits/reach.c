@@ -6,8 +6,8 @@
 #include "reach.h"
 
 #include "output_limits.h"
+#include "parts/sensitivity.h"
 #include "refusal.h"
-#include "sensitivity.h"
 #include "tuning.h"
 
 /* How far the probe goes, in steps. */

@@ -5,48 +5,11 @@
  */
 #include "margins.h"
 
-#include "multipliers.h"
 #include "output_limits.h"
-#include "refusal.h"
-#include "sensitivity.h"
-#include "tuning.h"
 
-/* A reading this many jitters from the last two is believed only once the next confirms it. */
-#define WILD 8.0
-#define JITTER_WEIGHT (1.0 / 64.0)
-/* Jitter grows geometrically, so it needs a floor: this share of the limit. */
-#define LEAST_JITTER 1e-6
 #define RESERVE_STEP 0.1
 /* After this many expected violations have failed to come, the reserve falls ever faster. */
 #define OVERDUE 4.0
-/* How strongly a margin that does not fit weighs on the spread, against the costs. */
-#define NARROWING 16.0
-
-SOFO_KERNEL(accept_readings, (const sofo_controller *controller), (controller))
-{
-    const sofo_limits limits = *controller->limits;
-    const double *const y = controller->y;
-    const double *const last_y = controller->last_y;
-    const size_t m = controller->n_outputs;
-#pragma omp simd
-    for (size_t j = 0; j < m; ++j) {
-        const double lower = limits.lower[j];
-        const double upper = limits.upper[j];
-        const double jitter = limits.now.jitter[j];
-        const double before = limits.now.accepted[j];
-        const double leeway = WILD * jitter;
-        const bool first = jitter == 0.0;
-        const double least = first ? lower : sofo_min(before, last_y[j]) - leeway;
-        const double most = first ? upper : sofo_max(before, last_y[j]) + leeway;
-        const double accepted = sofo_clamp(sofo_clamp(y[j], least, most), -SOFO_HUGE, SOFO_HUGE);
-
-        const double change = sofo_min(fabs(accepted - before), leeway);
-        const double floor = sofo_max(LEAST_JITTER * sofo_limit_size(lower, upper), 1e-30);
-        limits.next.accepted[j] = accepted;
-        limits.next.jitter[j] =
-            sofo_clamp(jitter + JITTER_WEIGHT * (change - jitter), floor, SOFO_HUGE);
-    }
-}
 
 SOFO_KERNEL(size_margins, (const sofo_controller *controller, bool *any_overflow),
             (controller, any_overflow))
@@ -101,7 +64,6 @@ SOFO_KERNEL(size_margins, (const sofo_controller *controller, bool *any_overflow
 void sofo_margins_update(sofo_controller *controller)
 {
     sofo_limits *const limits = controller->limits;
-    accept_readings(controller);
     if (controller->risk > 0.0) {
         size_margins(controller, &limits->any_overflow);
     } else {
@@ -110,27 +72,4 @@ void sofo_margins_update(sofo_controller *controller)
         sofo_clear(controller->n_outputs, limits->next.margin);
         limits->any_overflow = false;
     }
-}
-
-/* Input i adds variance[i] * (C[j][i] u[i])^2 to the variance of output j. This penalizes that. */
-sofo_status sofo_limits_narrow_spread(sofo_controller *controller, double *gradient)
-{
-    const sofo_limits *const limits = controller->limits;
-    if (limits == NULL || !limits->any_overflow || controller->compliance.type->ignores_ratios) {
-        return SOFO_OK;
-    }
-    const sofo_tuning *const tuning = controller->tuning;
-    double *const weights = tuning->spare_outputs;
-    double *const curvature = tuning->spare_inputs;
-    for (size_t j = 0; j < controller->n_outputs; ++j) {
-        weights[j] =
-            controller->missing.y[j] ? 0.0 : NARROWING * limits->overflow[j] * limits->gain[j];
-    }
-    SOFO_TRY(sofo_multiply(controller, SOFO_TRANSPOSED, SOFO_SQUARED, weights, curvature));
-    for (size_t i = 0; i < controller->n_inputs; ++i) {
-        const double stable = tuning->speed / tuning->alphas[i];
-        gradient[i] += sofo_min(controller->ratios.variance[i] * curvature[i], stable) *
-                       controller->setpoint[i];
-    }
-    return SOFO_OK;
 }

@@ -1,0 +1,10 @@
+/* How much each limited output moves from step to step, and which readings to believe. */
+#ifndef SOFO_LIB_JITTER_H
+#define SOFO_LIB_JITTER_H
+
+#include "handle.h"
+
+/* Writes the next accepted readings and jitter. */
+void sofo_jitter_update(const sofo_controller *controller);
+
+#endif
