@@ -10,7 +10,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { REPEATS = 5, LOAD_COLUMNS = 47 };
+enum { REPEATS = 3, LOAD_COLUMNS = 47 };
 
 typedef struct cost {
     double file_mb, seconds, memory_mb;

@@ -34,7 +34,7 @@ static bool parenthesized(matlab *m, matlab_matrix *out)
 
 static bool variable_value(matlab *m, matlab_matrix *out)
 {
-    matlab_matrix whole;
+    matlab_matrix whole = {0};
     if (!matlab_lookup(m, m->token.text, &whole)) {
         return false;
     }
@@ -82,7 +82,7 @@ static bool bracket_row(matlab *m)
     const size_t base = m->stack_size;
     const size_t line = m->token.line;
     while (!ends_row(m->token.kind)) {
-        matlab_matrix element;
+        matlab_matrix element = {0};
         if (!matlab_expression(m, &element) ||
             (matlab_count(element) > 0 && !matlab_push(m, element))) {
             return false;
@@ -150,7 +150,7 @@ static bool power(matlab *m, matlab_matrix *out)
     for (int kind = m->token.kind; ok && (kind == '^' || kind == MATLAB_DOT_POWER || kind == '\'');
          kind = m->token.kind) {
         matlab_advance(&m->token);
-        matlab_matrix exponent;
+        matlab_matrix exponent = {0};
         ok = kind == '\''
                  ? matlab_transpose(m, out)
                  : with_signs(m, primary, &exponent) && matlab_combine(m, kind, out, exponent);
@@ -165,7 +165,7 @@ static bool product(matlab *m, matlab_matrix *out)
                                           kind == MATLAB_DOT_DIVIDE);
          kind = m->token.kind) {
         matlab_advance(&m->token);
-        matlab_matrix factor;
+        matlab_matrix factor = {0};
         ok = with_signs(m, power, &factor) && matlab_combine(m, kind, out, factor);
     }
     return ok;
@@ -191,7 +191,7 @@ static bool sum(matlab *m, matlab_matrix *out)
     while (ok && continues_sum(m)) {
         const int kind = m->token.kind;
         matlab_advance(&m->token);
-        matlab_matrix term;
+        matlab_matrix term = {0};
         ok = product(m, &term) && matlab_combine(m, kind, out, term);
     }
     return ok;

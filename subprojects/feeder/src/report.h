@@ -8,7 +8,7 @@
 #include "feeder/error.h"
 
 #ifdef __GNUC__
-#define FEEDER_PRINTF(at) __attribute__((format(printf, at, at + 1)))
+#define FEEDER_PRINTF(at) __attribute__((format(printf, (at), (at) + 1)))
 #else
 #define FEEDER_PRINTF(at)
 #endif
