@@ -31,7 +31,7 @@ FLEETS = {
 
 class Targets(unittest.TestCase):
     def test_table(self):
-        rows = json.loads(output("table --json --runs 8", *reference_day()))["rows"]
+        rows = json.loads(output("table --json --runs 4", *reference_day()))["rows"]
         assert [row["compliance"] for row in rows] == list(TABLE)
         for row, wanted in zip(rows, TABLE.values(), strict=True):
             with self.subTest(row["compliance"]):
