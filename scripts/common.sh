@@ -16,7 +16,7 @@ configure() {
     sanitize) options=("${strict[@]}" -Dblas=reference '-Db_sanitize=address,undefined'
         -Doptimization=1 -Ddebug=true) ;;
     threads) options=(-Dblas=none -Db_sanitize=thread -Doptimization=1 -Ddebug=true
-        -Dtests=enabled -Dsim=disabled) ;;
+        -Dtests=enabled -Dsim=enabled) ;;
     clang)
         compilers=(CC=clang CXX=clang++)
         options=("${strict[@]}" -Dblas=none -Doptimization=1)

@@ -6,7 +6,7 @@ demo_packages=("${library_packages[@]}" libsuitesparse-dev gnuplot-nox)
 suite_packages=("${demo_packages[@]}" g++ check libopenblas-dev libblas-dev libmodbus-dev
     git python3-venv)
 tool_packages=(clang clang-format clang-tidy shellcheck cmake abigail-tools qemu-user
-    gcc-arm-linux-gnueabihf libc6-dev-armhf-cross gcc-mingw-w64-x86-64-win32)
+    gcc-arm-linux-gnueabihf libc6-dev-armhf-cross gcc-mingw-w64-x86-64-win32 libgfortran-12-dev)
 
 venv=$PWD/.venv
 

@@ -75,7 +75,7 @@ def test_links_and_names_exist(page):
     targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)[^)]*\)", re.sub(r"`[^`]*`", "", text))
     assert [target for target in targets if not (page.parent / target).exists()] == []
     headers = "".join(path.read_text() for path in ROOT.glob("include/sofo/*"))
-    functions = re.findall(r"`(sofo_\w+)\(", text)
+    functions = re.findall(r"`(sofo_\w+)(?<!_name)\(", text)  # "_name" is a placeholder.
     assert set(functions) - set(re.findall(r"\w+", headers)) == set()
 
 

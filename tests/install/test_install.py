@@ -85,7 +85,8 @@ def test_meson_subproject(shell, source_dir, tmp_path):
     build = tmp_path / "build"
     shell("meson", "setup", build, host, "--force-fallback-for=sofo")
     targets = json.loads(shell("meson", "introspect", "--targets", build))
-    assert {target["name"] for target in targets} == {"sofo", "by_fallback", "by_subproject"}
+    built = {target["name"] for target in targets if target["build_by_default"]}
+    assert built == {"sofo", "by_fallback", "by_subproject"}
     shell("ninja", "-C", build, "-j", os.cpu_count())
     for program in ["by_fallback", "by_subproject"]:
         assert_loaded(shell(build / program), "openblas", shared=False)
