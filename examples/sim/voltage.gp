@@ -15,5 +15,5 @@ hour = "(column('time_s') / 3600)"
 plot 'none.csv' using @hour:'v_pu_29' with lines lc '#555555' title 'no curtailment', \
      'dofo.csv' using @hour:'v_pu_29' with lines lc '#e69f5c' title 'D-OFO', \
      'sofo.csv' using @hour:'v_pu_29' with lines lc '#0072b2' title 'S-OFO', \
-     1.05 dashtype 2 lc 'black' title '0.95 and 1.05', \
+     1.05 dashtype 2 lc 'black' notitle, \
      0.95 dashtype 2 lc 'black' notitle
