@@ -15,10 +15,17 @@ from pathlib import Path
 
 INCLUDES = ["include", "subprojects/feeder/include"]
 
+# Outside the library the path analyzer gets a tenth of its budget, or it would take a quarter of
+# CI's time. The other checks are the same everywhere.
+SHORT_ANALYSIS = ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=22500"]
+
 
 def is_clean(database: str, file: str) -> bool:
-    includes = [f"--extra-arg=-I{Path(folder).resolve()}" for folder in INCLUDES]
-    command = ["clang-tidy", "--quiet", "-p", database, *includes, file]
+    flags = [f"-I{Path(folder).resolve()}" for folder in INCLUDES]
+    if not file.startswith("lib/"):
+        flags += SHORT_ANALYSIS
+    extras = [f"--extra-arg={flag}" for flag in flags]
+    command = ["clang-tidy", "--quiet", "-p", database, *extras, file]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     if result.returncode != 0:
         print(result.stdout + result.stderr, flush=True)
