@@ -21,7 +21,7 @@ configure() {
         compilers=(CC=clang CXX=clang++)
         options=("${strict[@]}" -Dblas=none -Doptimization=1)
         ;;
-    coverage) options=(-Db_coverage=true -Dbuildtype=debug -Dtests=enabled) ;;
+    coverage) options=(-Db_coverage=true -Dbuildtype=debug -Dtests=enabled -Dsim=disabled) ;;
     esac
     [[ $(cat "$dir/options" 2>/dev/null) == "${options[*]}" ]] && return
     rm -rf "$dir"
