@@ -18,6 +18,9 @@ sofo_status sofo_readings_measure(sofo_controller *controller)
 static sofo_status take(sofo_controller *controller, const char *name, size_t n,
                         const double *readings, double *taken, uint8_t *flags, size_t *count)
 {
+    if (readings == NULL) {
+        return SOFO_OK;
+    }
     if (readings != taken) {
         sofo_copy(n, readings, taken);
     }

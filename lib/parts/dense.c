@@ -24,8 +24,8 @@ SOFO_KERNEL(combine_rows,
 {
     const size_t n = controller->n_inputs;
     const size_t m = controller->n_outputs;
-    const double *rows[4];
-    double factors[4];
+    const double *rows[4] = {matrix, matrix, matrix, matrix};
+    double factors[4] = {0.0};
     size_t waiting = 0;
     sofo_clear(n, out);
     for (size_t j = 0; j < m; ++j) {

@@ -65,8 +65,8 @@ static void draw_problem(loop *plant, double *lower, double *upper)
 START_TEST(random_problems_end_at_their_optimality_conditions)
 {
     loop plant = {.n = 5, .m = 4, .delay = (size_t)_i % 3, .random = {(uint64_t)_i}};
-    double lower[MOST];
-    double upper[MOST];
+    double lower[MOST] = {0};
+    double upper[MOST] = {0};
     double w[MOST];
     double t[MOST];
     double multipliers[MOST];
