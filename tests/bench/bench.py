@@ -111,7 +111,7 @@ def latency_rows(t: dict[str, float]) -> list[Row]:
         Row(work, "maximum, microseconds", 1e6 * t["latency_max"]),
         Row(work, "allocations", t["allocations"], at_most=0),
         Row(work, "runs with system calls forbidden", t["free_of_system_calls"], at_least=1),
-        Row(work, "slowest stretch of a decay to 0, over the first", t["decay_slowdown"]),
+        Row(work, "a decay to 0, at its slowest, over a steady loop", t["decay_slowdown"]),
     ]
 
 

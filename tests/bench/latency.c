@@ -7,13 +7,12 @@
 #include <math.h>
 #include <stddef.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { AGENTS = 100, STEPS = 1000000, WINDOW = 500, DECAY_STEPS = 400 * WINDOW };
+enum { AGENTS = 100, STEPS = 1000000, WINDOW = 100, DECAY_STEPS = 200000 };
 
 static sofo_controller *real_time_controller(fleet *plant)
 {
@@ -74,33 +73,41 @@ static bool runs_without_kernel(fleet *plant, sofo_controller *c, bool cheat)
     return child > 0 && waitpid(child, &status, 0) == child && status == 0;
 }
 
-/* With no sun and no voltage cost, setpoints and moments decay through the denormals' range. */
-static double slowdown_in_decay(fleet *plant, double *seconds)
+/* With no voltage cost, Q rests at 0, and P goes to `targets` from full output. */
+static sofo_controller *aimed_at(fleet *plant, const double *targets)
 {
+    const double zeros[2 * AGENTS] = {0};
     sofo_controller *const c = real_time_controller(plant);
-    run(plant, c, WINDOW, NULL);
-    memset(plant->targets, 0, sizeof(double) * 2 * AGENTS);
-    must(c, sofo_set_input_quadratic(c, NULL, plant->targets));
-    must(c, sofo_set_output_quadratic(c, plant->targets, NULL));
-    must(c, sofo_set_deadband(c, plant->targets));
-    must(c, sofo_set_compliance_memory(c, 100.0));
+    must(c, sofo_set_input_quadratic(c, NULL, targets));
+    must(c, sofo_set_output_quadratic(c, zeros, NULL));
+    must(c, sofo_set_deadband(c, zeros));
+    must(c, sofo_set_compliance_memory(c, 10.0));
+    return c;
+}
 
-    /* Each window's fastest of three runs: the machine's noise does not repeat, and denormals do.
-     */
-    double medians[DECAY_STEPS / WINDOW];
-    double start[2 * AGENTS];
-    must(c, sofo_get_setpoint(c, start));
-    for (int pass = 0; pass < 3; ++pass) {
-        must(c, sofo_set_setpoint(c, start));
-        run(plant, c, DECAY_STEPS, seconds);
-        for (size_t k = 0; k < DECAY_STEPS / WINDOW; ++k) {
-            const double median = quantile(seconds + k * WINDOW, WINDOW, 0.5);
-            medians[k] = pass == 0 ? median : fmin(medians[k], median);
+/*
+ * At a target of 0, setpoints and variances decay through the range of the denormals. A twin that
+ * does not decay steps in turn with it, so that the machine's changes of pace cancel.
+ */
+static double slowdown_in_decay(fleet *plant)
+{
+    const double zeros[2 * AGENTS] = {0};
+    sofo_controller *const decaying = aimed_at(plant, zeros);
+    sofo_controller *const steady = aimed_at(plant, plant->targets);
+    double worst = 0.0;
+    for (size_t done = 0; done < DECAY_STEPS; done += WINDOW) {
+        double ratios[WINDOW];
+        for (size_t k = 0; k < WINDOW; ++k) {
+            double seconds[2];
+            run(plant, decaying, 1, &seconds[0]);
+            run(plant, steady, 1, &seconds[1]);
+            ratios[k] = seconds[0] / seconds[1];
         }
+        worst = fmax(worst, quantile(ratios, WINDOW, 0.5));
     }
-    sofo_destroy(c);
-    const double first = medians[0];
-    return quantile(medians, DECAY_STEPS / WINDOW, 1.0) / first;
+    sofo_destroy(decaying);
+    sofo_destroy(steady);
+    return worst;
 }
 
 void measure_latency(void)
@@ -117,7 +124,7 @@ void measure_latency(void)
     /* The filter must also catch a call that is made on purpose, or it proves nothing. */
     report("free_of_system_calls", 0,
            runs_without_kernel(plant, c, false) && !runs_without_kernel(plant, c, true));
-    report("decay_slowdown", 0, slowdown_in_decay(plant, seconds));
+    report("decay_slowdown", 0, slowdown_in_decay(plant));
     sofo_destroy(c);
     fleet_destroy(plant);
     free(seconds);
