@@ -14,8 +14,8 @@ configure() {
     demo) options=(-Dsim=enabled -Dtests=disabled) ;;
     release) options=("${strict[@]}" -Dblas=openblas --prefix "$dir/prefix" --libdir lib) ;;
     sanitize) options=("${strict[@]}" -Dblas=reference '-Db_sanitize=address,undefined'
-        -Doptimization=1 -Ddebug=true) ;;
-    threads) options=(-Dblas=none -Db_sanitize=thread -Doptimization=1 -Ddebug=true
+        -Doptimization=1 -Dc_args=-g1) ;;
+    threads) options=(-Dblas=none -Db_sanitize=thread -Doptimization=1 -Dc_args=-g1
         -Dtests=enabled -Dsim=enabled) ;;
     clang)
         compilers=(CC=clang CXX=clang++)
