@@ -3,6 +3,8 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "feeder/utf8.h"
+
 static const char REPLACEMENT[] = "\xEF\xBF\xBD";
 
 void set_error(feeder_error *error, const char *format, ...)
@@ -31,33 +33,12 @@ void notify(const char *format, ...)
     }
 }
 
-/* The length of the UTF-8 sequence at `bytes`, or 0 if there is none. */
-static size_t sequence_length(const unsigned char *bytes)
-{
-    static const unsigned long smallest[] = {0, 0, 0x80, 0x800, 0x10000};
-    if (bytes[0] < 0x80) {
-        return 1;
-    }
-    if (bytes[0] < 0xC0 || bytes[0] > 0xF4) {
-        return 0;
-    }
-    const size_t length = bytes[0] < 0xE0 ? 2 : bytes[0] < 0xF0 ? 3 : 4;
-    unsigned long code = bytes[0] & (0x7FU >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((bytes[i] & 0xC0) != 0x80) {
-            return 0;
-        }
-        code = code << 6 | (bytes[i] & 0x3FU);
-    }
-    const bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
-    const bool banned_in_xml = code == 0xFFFE || code == 0xFFFF;
-    return code < smallest[length] || code > 0x10FFFF || is_surrogate || banned_in_xml ? 0 : length;
-}
-
 const char *text_next(const char *text, char character[TEXT_CHARACTER_SIZE])
 {
-    const size_t length = sequence_length((const unsigned char *)text);
-    if (length == 0) {
+    uint32_t code = 0;
+    const size_t length = feeder_utf8_next(text, strnlen(text, TEXT_CHARACTER_SIZE - 1), &code);
+    const bool banned_in_xml = code == 0xFFFE || code == 0xFFFF;
+    if (length == 0 || banned_in_xml) {
         memcpy(character, REPLACEMENT, sizeof REPLACEMENT);
         return text + 1;
     }

@@ -6,6 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "feeder/utf8.h"
 #include "report.h"
 
 /* A piece of a text, not terminated. */
@@ -24,9 +25,6 @@ typedef struct feeder_text {
 bool feeder_text_read(size_t limit, feeder_text *text, const feeder_report *report);
 bool feeder_text_decode(const void *bytes, size_t size, size_t limit, feeder_text *text,
                         const feeder_report *report);
-
-/* The length of the character that `bytes` starts with, or 0 if it is not UTF-8. */
-size_t feeder_utf8_next(const char *bytes, size_t size, uint32_t *code);
 
 /* <ctype.h> follows the locale; these do not. */
 static inline bool feeder_is_digit(char c)

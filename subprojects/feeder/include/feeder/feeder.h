@@ -8,5 +8,6 @@
 #include "feeder/flow.h"
 #include "feeder/limits.h"
 #include "feeder/profile.h"
+#include "feeder/utf8.h"
 
 #endif
