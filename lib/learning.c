@@ -82,7 +82,11 @@ static bool find_residuals(sofo_controller *controller, double uncertainty)
             learning->typical_residual[j] > 0.0 ? learning->typical_residual[j] : floor;
         const double most = WILD * typical * uncertainty;
         learning->residual[j] = sofo_clamp(residual, -most, most);
-        *(fabs(residual) > most ? &clipped : &believed) += 1;
+        if (fabs(residual) > most) {
+            clipped += 1;
+        } else {
+            believed += 1;
+        }
         const double size = fabs(learning->residual[j]) / uncertainty;
         learning->typical_residual[j] = sofo_min(
             typical + RESIDUAL_WEIGHT * (sofo_max(size, sofo_min(floor, typical)) - typical),

@@ -1,6 +1,7 @@
 #include "part.h"
 
 #include "allocation.h"
+#include "parts/sensitivity.h"
 #include "refusal.h"
 #include "vector.h"
 
@@ -17,9 +18,10 @@ static sofo_status multiply_zeros(sofo_controller *controller, const sofo_part *
                                   sofo_direction direction, sofo_entries entries, const double *in,
                                   double *out)
 {
+    (void)part;
     (void)entries;
     (void)in;
-    sofo_clear(direction == SOFO_FORWARD ? controller->n_outputs : part->size, out);
+    sofo_clear_product(controller, direction, out);
     return SOFO_OK;
 }
 

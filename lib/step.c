@@ -5,6 +5,7 @@
 #include "monitor.h"
 #include "move.h"
 #include "parts/cost.h"
+#include "parts/method.h"
 #include "ratios.h"
 #include "readings.h"
 #include "refusal.h"
@@ -167,7 +168,7 @@ sofo_status sofo_step_coordinator(sofo_controller *controller, const double *u, 
         SOFO_REQUIRE(controller, u);
     }
     SOFO_TRY(sofo_check_finite(controller, "u", controller->n_inputs, u));
-    if (controller->learning != NULL || controller->compliance.type->relocate != NULL) {
+    if (controller->learning != NULL || sofo_is_denoised(controller)) {
         return SOFO_FAIL(controller, SOFO_ERROR_CONFLICT,
                          "a coordinator does not read x, which learning and the denoised "
                          "gradient need");
@@ -187,7 +188,7 @@ sofo_status sofo_step_local(sofo_controller *controller, const double *x, const 
                          "a local controller has no outputs, but this one has %zu",
                          controller->n_outputs);
     }
-    if (controller->automatic || controller->compliance.type->relocate != NULL) {
+    if (controller->automatic || sofo_is_denoised(controller)) {
         return SOFO_FAIL(controller, SOFO_ERROR_CONFLICT,
                          "a local controller has no sensitivity, which automatic steps and the "
                          "denoised gradient need");

@@ -7,6 +7,7 @@
 
 #include "allocation.h"
 #include "limits/limit_gains.h"
+#include "parts/method.h"
 #include "parts/projection.h"
 #include "parts/sensitivity.h"
 #include "refusal.h"
@@ -161,8 +162,7 @@ static sofo_status derive_steps(sofo_controller *controller, bool curvature_know
 sofo_status sofo_tuning_derive(sofo_controller *controller)
 {
     sofo_tuning *const tuning = controller->tuning;
-    const bool needs_curvature =
-        controller->automatic || controller->compliance.type->relocate != NULL;
+    const bool needs_curvature = controller->automatic || sofo_is_denoised(controller);
     if (!needs_curvature && controller->limits == NULL) {
         return SOFO_OK;
     }

@@ -7,4 +7,9 @@
 extern const sofo_part_type sofo_stochastic_type;
 extern const sofo_part_type sofo_denoised_type;
 
+static inline bool sofo_is_denoised(const sofo_controller *controller)
+{
+    return controller->compliance.type == &sofo_denoised_type;
+}
+
 #endif
