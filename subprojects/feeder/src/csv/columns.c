@@ -1,0 +1,118 @@
+/* How wide the table is and what each column holds, judged well below any title rows. */
+#include <stdlib.h>
+
+#include "csv/table.h"
+
+typedef struct tally {
+    size_t kinds[CSV_TEXT + 1];
+    bool has_date, has_clock;
+} tally;
+
+/* Finds the later half of the probed rows that hold data, and their commonest width. */
+static bool find_sample(csv_table *table, csv_cursor *sample, size_t *n_rows)
+{
+    csv_cursor starts[CSV_PROBE_ROWS + 1];
+    size_t widths[CSV_PROBE_ROWS];
+    size_t n = 0;
+    csv_cursor cursor = starts[0] = table->cursor;
+    for (size_t count = 0; csv_probe_next(table, &cursor, &count); starts[n] = cursor) {
+        if (csv_count_data(&table->row) > 0) {
+            widths[n++] = table->row.width;
+        }
+    }
+    if (!csv_check_end(&table->row, &table->report)) {
+        return false;
+    }
+    if (n == 0) {
+        return FEEDER_FAIL(&table->report, 0, "no rows of numbers%s",
+                           *cursor.at != '\0' ? " near the start of the file" : "");
+    }
+    const size_t first = n / 2 - (n == 2); /* of two, the second may be a total */
+    size_t most = 0;
+    for (size_t i = first; i < n; i++) {
+        size_t same = 0;
+        for (size_t k = first; k < n; k++) {
+            same += widths[k] == widths[i];
+        }
+        if (same > most || (same == most && widths[i] > table->width)) {
+            most = same;
+            table->width = widths[i];
+        }
+    }
+    *sample = starts[first];
+    *n_rows = n - first;
+    return true;
+}
+
+static void tally_row(csv_table *table, tally *tallies)
+{
+    for (size_t j = 0; j < table->width; j++) {
+        const csv_kind kind = csv_classify(table->row.cells[j]);
+        csv_stamp stamp;
+        tallies[j].kinds[kind]++;
+        if (kind == CSV_STAMP && csv_parse_stamp(table->row.cells[j], &stamp)) {
+            tallies[j].has_date |= stamp.has_date;
+            tallies[j].has_clock |= stamp.clock > 0;
+        }
+    }
+    table->needed = table->row.used > table->needed ? table->row.used : table->needed;
+}
+
+static csv_kind commonest(const tally *column)
+{
+    csv_kind best = CSV_NUMBER;
+    for (csv_kind kind = CSV_STAMP; kind <= CSV_TEXT; kind++) {
+        best = column->kinds[kind] > column->kinds[best] ? kind : best;
+    }
+    return column->kinds[best] > 0 ? best : CSV_MISSING;
+}
+
+/* The first column of dates with times, or else the first of dates and the first of times. */
+static void choose_stamps(csv_table *table, const tally *tallies)
+{
+    size_t both = CSV_NO_COLUMN;
+    table->date_column = table->clock_column = CSV_NO_COLUMN;
+    for (size_t j = table->width; j-- > 0;) {
+        if (table->columns[j].kind == CSV_STAMP) {
+            *(!tallies[j].has_date   ? &table->clock_column
+              : tallies[j].has_clock ? &both
+                                     : &table->date_column) = j;
+        }
+    }
+    if (both != CSV_NO_COLUMN) {
+        table->date_column = both;
+        table->clock_column = CSV_NO_COLUMN;
+    }
+}
+
+bool csv_find_columns(csv_table *table)
+{
+    csv_cursor cursor;
+    size_t n_rows = 0;
+    if (!find_sample(table, &cursor, &n_rows)) {
+        return false;
+    }
+    table->columns = calloc(table->width + 1, sizeof *table->columns);
+    tally *tallies = calloc(table->width + 1, sizeof *tallies);
+    if (table->columns == NULL || tallies == NULL) {
+        free(tallies);
+        return feeder_no_memory(&table->report);
+    }
+    while (n_rows > 0 && csv_next(&cursor, &table->row)) {
+        if (csv_count_data(&table->row) > 0) {
+            n_rows--;
+            if (table->row.width == table->width) {
+                tally_row(table, tallies);
+            }
+        }
+    }
+    for (size_t j = 0; j < table->width; j++) {
+        table->columns[j] = (csv_column){.name = {"", 0}, .kind = commonest(&tallies[j])};
+    }
+    choose_stamps(table, tallies);
+    for (size_t j = 0; j < table->width; j++) {
+        table->columns[j].taken = j == table->date_column || j == table->clock_column;
+    }
+    free(tallies);
+    return true;
+}

@@ -1,0 +1,240 @@
+/* Times written as numbers: Unix time, spreadsheet days, YYYYMMDDhhmm, or a column for each part.
+ */
+#include <math.h>
+
+#include "csv/table.h"
+#include "feeder/day.h"
+#include "text/calendar.h"
+
+static const double DAY = FEEDER_SECONDS_PER_DAY;
+static const double SPREADSHEET_DAY_OF_1970 = 25569;
+static const double LATEST_TIME = 2.5e11; /* within the year 9999 */
+
+typedef struct time_form {
+    const char *description;
+    double least, most;
+    double scale; /* what `convert` divides by */
+    double (*convert)(double value, double scale);
+} time_form;
+
+static double from_unix(double value, double scale)
+{
+    return value / scale;
+}
+
+/* Spreadsheets export few decimals, so the second is rounded. */
+static double from_spreadsheet(double value, double scale)
+{
+    return round((value / scale - SPREADSHEET_DAY_OF_1970) * DAY);
+}
+
+static double from_digits(double value, double scale)
+{
+    const double digits = value * round(1 / scale); /* YYYYMMDDhhmmss */
+    const double date = floor(digits / 1e6);
+    const double hour = fmod(floor(digits / 1e4), 100);
+    const double minute = fmod(floor(digits / 100), 100);
+    const double second = fmod(digits, 100);
+    const double day =
+        feeder_day_number(floor(date / 1e4), fmod(floor(date / 100), 100), fmod(date, 100));
+    return hour > 24 || minute > 59 || second > 60 ? NAN
+                                                   : day * DAY + hour * 3600 + minute * 60 + second;
+}
+
+static const time_form FORMS[] = {
+    {"spreadsheet days from 1900", 2e4, 8e4, 1, from_spreadsheet},
+    {"YYYYMMDD", 19e6, 21e6, 1e-6, from_digits},
+    {"Unix time, with days in UTC", 3e8, 4.2e9, 1, from_unix},
+    {"YYYYMMDDhhmm", 19e10, 21e10, 1e-2, from_digits},
+    {"Unix time in milliseconds, with days in UTC", 3e11, 4.2e12, 1e3, from_unix},
+    {"YYYYMMDDhhmmss", 19e12, 21e12, 1, from_digits},
+    {"Unix time in microseconds, with days in UTC", 3e14, 4.2e15, 1e6, from_unix},
+    {"Unix time in nanoseconds, with days in UTC", 3e17, 4.2e18, 1e9, from_unix},
+};
+
+csv_time_name csv_read_time_name(feeder_span name)
+{
+    static const struct {
+        const char *short_words, *words;
+        double seconds;
+    } units[] = {{"h hr hrs", "hour hours", 3600},
+                 {"min mins", "minute minutes", 60},
+                 {"s sec secs", "second seconds", 1},
+                 {"ms", "milliseconds", 1e-3}};
+    csv_time_name result = {0};
+    bool says_more = false;
+    bool says_t = false;
+    for (size_t at = 0; at < name.length; at++) {
+        feeder_span word = {name.start + at, 0};
+        for (; at < name.length && feeder_is_letter(name.start[at]); at++) {
+            word.length++;
+        }
+        const bool time = feeder_is_word(word, "time timestamp datetime date epoch unix unixtime "
+                                               "utc ts zeit zeitstempel datum");
+        bool known = time || word.length == 0 || feeder_is_word(word, "t of day in elapsed ending");
+        result.says_time |= time;
+        says_t |= word.length == 1 && word.start[0] == 't';
+        for (size_t u = 0; u < FEEDER_COUNT(units); u++) {
+            const bool spelled = feeder_is_word(word, units[u].words);
+            if (spelled || feeder_is_word(word, units[u].short_words)) {
+                result.unit = units[u].seconds;
+                result.spelled = spelled;
+                known = true;
+            }
+        }
+        says_more |= !known;
+    }
+    result.says_time |= says_t && !says_more;
+    result.unit = says_more ? 0 : result.unit;
+    return result;
+}
+
+static bool is_free(const csv_table *table, size_t j)
+{
+    return !table->columns[j].taken && table->columns[j].n_numbers > 0;
+}
+
+/* Whether nine steps in ten go the same way, by no more than `longest`. */
+static bool runs_steadily(const csv_table *table, size_t j, double longest)
+{
+    size_t up = 0;
+    size_t down = 0;
+    for (size_t i = 1; i < table->n_rows; i++) {
+        const double step = csv_value(table, i, j) - csv_value(table, i - 1, j);
+        up += step > 0 && step <= longest;
+        down += step < 0 && -step <= longest;
+    }
+    return (double)(up > down ? up : down) >= 0.9 * (double)(table->n_rows - 1);
+}
+
+static const time_form *find_form(const csv_table *table, size_t j)
+{
+    const csv_time_name name = csv_read_time_name(table->columns[j].name);
+    const double value = csv_value(table, table->n_rows / 2, j);
+    for (const time_form *form = FORMS; form < FORMS + FEEDER_COUNT(FORMS); form++) {
+        if (!(value >= form->least && value < form->most)) {
+            continue;
+        }
+        const bool at_edge = j == 0 || j + 1 == table->needed;
+        if (form->most > 1e9) { /* few quantities are this large */
+            return name.says_time ||
+                           (at_edge && table->width > 1 && runs_steadily(table, j, INFINITY))
+                       ? form
+                       : NULL;
+        }
+        const bool in_days = form->convert == from_spreadsheet && runs_steadily(table, j, 1.0 / 20);
+        const bool named = name.says_time && name.unit == 0;
+        const bool first_unnamed = j == 0 && table->needed > 1 && table->header.length == 0;
+        const bool lacks_date = table->style.has_clock && !table->style.has_date;
+        return (named && (in_days || lacks_date || form->convert == from_digits)) ||
+                       (first_unnamed && in_days)
+                   ? form
+                   : NULL;
+    }
+    return NULL;
+}
+
+static bool add_time(csv_table *table, size_t row, size_t j, double seconds)
+{
+    csv_sample *sample = &table->samples[row];
+    sample->time += seconds;
+    table->columns[j].taken = true;
+    return fabs(seconds) < LATEST_TIME ||
+           FEEDER_FAIL(&table->report, sample->line, "column %zu does not hold a valid time",
+                       j + 1);
+}
+
+static bool take_whole_times(csv_table *table)
+{
+    for (size_t j = 0; j < table->width; j++) {
+        const time_form *form = is_free(table, j) ? find_form(table, j) : NULL;
+        if (form == NULL) {
+            continue;
+        }
+        if (table->style.has_date) {
+            if (csv_read_time_name(table->columns[j].name).says_time) {
+                table->columns[j].taken = true;
+                feeder_note(&table->report, "column %zu is a second time and is left out", j + 1);
+            }
+            continue;
+        }
+        for (size_t i = 0; i < table->n_rows; i++) {
+            const double value = csv_value(table, i, j);
+            const bool in_range = value >= form->least && value < form->most;
+            double time = in_range ? form->convert(value, form->scale) : NAN;
+            time = table->clock_column != CSV_NO_COLUMN ? floor(time / DAY) * DAY : time;
+            if (!add_time(table, i, j, time)) {
+                return false;
+            }
+            table->style.has_clock |= fmod(time, DAY) != 0;
+        }
+        table->style.has_date = true;
+        feeder_note(&table->report, "column %zu is read as %s", j + 1, form->description);
+    }
+    return true;
+}
+
+static bool take_calendar_columns(csv_table *table)
+{
+    static const char *const names[] = {"year yr", "month mo", "day dy"};
+    size_t parts[3];
+    for (size_t k = 0; k < 3; k++) {
+        for (parts[k] = 0; !is_free(table, parts[k]) ||
+                           !feeder_is_word(table->columns[parts[k]].name, names[k]);) {
+            if (++parts[k] == table->width) {
+                return true;
+            }
+        }
+    }
+    for (size_t i = 0; !table->style.has_date && i < table->n_rows; i++) {
+        const double day =
+            feeder_day_number(csv_value(table, i, parts[0]), csv_value(table, i, parts[1]),
+                              csv_value(table, i, parts[2]));
+        if (!add_time(table, i, parts[2], day * DAY)) {
+            return false;
+        }
+    }
+    for (size_t k = 0; k < 3; k++) {
+        table->columns[parts[k]].taken = true;
+    }
+    table->style.has_date = true;
+    return true;
+}
+
+/* "time [s]", or "Hour" and then "Minute". A lone "s" or "min" may well be a measurement. */
+static bool take_unit_columns(csv_table *table)
+{
+    const bool had_clock = table->style.has_clock;
+    double last_unit = INFINITY;
+    for (size_t j = 0; j < table->width; j++) {
+        const csv_time_name name = csv_read_time_name(table->columns[j].name);
+        if (!is_free(table, j) || name.unit == 0) {
+            continue;
+        }
+        const bool is_first = last_unit == INFINITY;
+        const bool is_part = !is_first && !name.says_time && name.unit * 60 == last_unit;
+        if (!name.spelled && !name.says_time && !is_part &&
+            !(j == 0 && runs_steadily(table, j, INFINITY))) {
+            continue;
+        }
+        if (had_clock ||
+            !(is_first || is_part || (!name.says_time && name.unit == 60 * last_unit))) {
+            table->columns[j].taken = true;
+            feeder_note(&table->report, "column %zu is a second time and is left out", j + 1);
+            continue;
+        }
+        for (size_t i = 0; i < table->n_rows; i++) {
+            if (!add_time(table, i, j, csv_value(table, i, j) * name.unit)) {
+                return false;
+            }
+        }
+        last_unit = name.says_time ? 0 : name.unit;
+        table->style.has_clock = true;
+    }
+    return true;
+}
+
+bool csv_find_numeric_time(csv_table *table)
+{
+    return take_calendar_columns(table) && take_whole_times(table) && take_unit_columns(table);
+}
