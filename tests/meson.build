@@ -1,42 +1,54 @@
-# One folder or one Check suite a topic.
+# Tests lie in the same folders as what they test.
 subdir('support')
 subdir('faults')
+subdir('checkpoint')
 
-core_test_args = [
-  '-DPROJECT_VERSION="@0@"'.format(meson.project_version()),
-  '-DBLAS_NAME="@0@"'.format(blas_name),
+# FOLDER/TOPIC is the Check suite in FOLDER/test_TOPIC.c. Only `./dev test full` runs the long ones.
+quick_topics = [
+  'base/allocation',
+  'base/backends',
+  'base/status',
+  'controller/arguments',
+  'controller/callbacks',
+  'controller/reentrancy',
+  'controller/step',
+  'controller/updates',
+  'parts/costs/costs',
+  'parts/sensitivities/radial',
+  'parts/sensitivities/sensitivity',
+  'parts/sets/inverters',
+  'parts/sets/projections',
+  'stages/automatic_steps',
+  'stages/compliance',
+  'stages/learning',
+  'stages/limits',
+  'stages/local',
+  'stages/monitor',
+  'stages/readings',
+  'stages/shaping',
+  'stages/unmet_limits',
 ]
-core_topics = [
-  'allocation',
-  'arguments',
-  'backends',
-  'callbacks',
-  'compliance',
-  'costs',
-  'inverters',
-  'monitor',
-  'projections',
-  'radial',
-  'readings',
-  'reentrancy',
-  'sensitivity',
-  'status',
-  'step',
-  'updates',
+long_topics = [
 ]
+
 # This suite asks the dynamic linker which BLAS the shared library calls.
 dl_dep = cc.find_library('dl', required: false)
 if host_machine.system() == 'linux' and get_option('default_library') != 'static'
-  core_topics += 'blas'
+  quick_topics += 'base/blas'
 endif
 
-foreach topic : core_topics
-  test(topic,
-    executable('test_' + topic, 'test_@0@.c'.format(topic),
-      c_args: core_test_args,
+fs = import('fs')
+foreach topic : quick_topics + long_topics
+  name = fs.name(topic)
+  test(name,
+    executable('test_' + name, fs.parent(topic) / 'test_@0@.c'.format(name),
+      c_args: [
+        '-DPROJECT_VERSION="@0@"'.format(meson.project_version()),
+        '-DBLAS_NAME="@0@"'.format(blas_name),
+      ],
       dependencies: [test_support_dep, dl_dep],
     ),
-    suite: 'core',
+    suite: [topic.split('/')[0]] + (topic in long_topics ? ['long'] : []),
     timeout: 120,
   )
 endforeach
@@ -44,6 +56,5 @@ endforeach
 subdir('theory')
 subdir('cpp')
 subdir('sim')
-subdir('stages')
 subdir('bench')
 subdir('fuzz')

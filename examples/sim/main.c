@@ -3,10 +3,11 @@
 
 #include <sofo/sofo.h>
 
-#include "commands.h"
-#include "flags.h"
-#include "output.h"
-#include "text.h"
+#include "base/output.h"
+#include "base/text.h"
+#include "commands/commands.h"
+#include "options/flags.h"
+#include "options/parse.h"
 
 #define EXIT_USAGE 2
 

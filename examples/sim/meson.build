@@ -14,18 +14,39 @@ sim_base_dep = declare_dependency(
   dependencies: [feeder_project.get_variable('feeder_dep'), dependency('threads'), m_dep],
 )
 
+# A folder includes only those listed before it.
 sim_library = static_library('sim',
-  # The command line.
-  'flags.c', 'flag_values.c', 'help.c', 'options.c', 'scan.c',
-  'command_powerflow.c', 'command_run.c', 'command_table.c',
-  # The day.
-  'scenario.c', 'scenario_profiles.c', 'scenario_sites.c', 'model.c',
-  # The loop.
-  'batch.c', 'control.c', 'control_droop.c', 'control_ofo.c', 'law.c', 'meters.c', 'plant.c',
-  'rng.c',
-  # The results.
-  'estimate.c', 'gnuplot.c', 'json.c', 'metrics.c', 'output.c', 'plot.c', 'progress.c', 'report.c',
-  'report_run.c', 'text.c', 'trace.c',
+  'base/estimate.c',
+  'base/gnuplot.c',
+  'base/json.c',
+  'base/output.c',
+  'base/progress.c',
+  'base/rng.c',
+  'base/scan.c',
+  'base/text.c',
+  'options/flag_values.c',
+  'options/flags.c',
+  'options/help.c',
+  'options/law.c',
+  'options/parse.c',
+  'plant/meters.c',
+  'plant/metrics.c',
+  'plant/plant.c',
+  'plant/scenario.c',
+  'plant/scenario_profiles.c',
+  'plant/scenario_sites.c',
+  'control/batch.c',
+  'control/control.c',
+  'control/droop.c',
+  'control/model.c',
+  'control/ofo.c',
+  'reports/plot.c',
+  'reports/report.c',
+  'reports/report_run.c',
+  'reports/trace.c',
+  'commands/powerflow.c',
+  'commands/run.c',
+  'commands/table.c',
   dependencies: sim_base_dep,
 )
 sim_dep = declare_dependency(link_with: sim_library, dependencies: sim_base_dep)

@@ -13,7 +13,7 @@ rig = static_library('rig', 'rig.c', dependencies: test_support_dep)
 # Under a sanitizer, the two long suites take a fifth of their steps or set-ups.
 thinning = get_option('b_sanitize') == 'none' ? 1 : 5
 
-foreach topic : ['damage', 'memory', 'resume', 'storm', 'threads', 'wild']
+foreach topic : ['memory', 'storm', 'threads', 'wild']
   test(topic,
     executable('test_' + topic, 'test_@0@.c'.format(topic),
       c_args: '-DTHINNING=@0@'.format(thinning),

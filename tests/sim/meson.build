@@ -20,8 +20,8 @@ sim_tests = {
   'outputs': [],
   'table': [],
   'real_data': [],
-  'control': ['slow'],
-  'real_targets': ['slow'],
+  'control': ['long'],
+  'real_targets': ['long'],
 }
 foreach topic, suites : sim_tests
   test('sim ' + topic, sim_python,

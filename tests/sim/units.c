@@ -3,10 +3,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "control.h"
-#include "estimate.h"
-#include "law.h"
-#include "text.h"
+#include "base/estimate.h"
+#include "base/text.h"
+#include "control/control.h"
+#include "options/law.h"
 
 #define N_DRAWS 100000
 

@@ -1,5 +1,5 @@
 /* Step sizes from curvature: stable, and blind to units. */
-#include "loop.h"
+#include "linear_loop.h"
 
 /* Two inverters, with inputs in `unit` per unit and outputs in `volt` per unit. */
 static void build_feeder(loop *plant, double unit, double volt, double cost)

@@ -1,5 +1,5 @@
 /* Learning C, against the plant's own. */
-#include "loop.h"
+#include "linear_loop.h"
 
 static const double scales[] = {1.0, 1.0, 1.0};
 

@@ -1,5 +1,5 @@
 /* Limits on the mean and at a risk, against optimality conditions and counted violations. */
-#include "loop.h"
+#include "linear_loop.h"
 
 static const double weights[] = {4.0, 1.0};
 static const double targets[] = {1.0, 0.5};

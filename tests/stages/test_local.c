@@ -1,5 +1,5 @@
 /* A coordinator and its agents, against the central controller. */
-#include "loop.h"
+#include "linear_loop.h"
 
 static const double weights[] = {4, 1, 4, 1};
 static const double targets[] = {1, 0, 1, 0};

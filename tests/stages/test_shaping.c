@@ -1,5 +1,5 @@
 /* The rate limit, the filter and the dither. */
-#include "loop.h"
+#include "linear_loop.h"
 
 static const double max_change[] = {0.01, 0.03, 0.02, INFINITY};
 

@@ -1,5 +1,5 @@
 /* Limits that cannot be met are reported by output, and do not wind up. */
-#include "loop.h"
+#include "linear_loop.h"
 
 static sofo_controller *attach_boxed(loop *plant)
 {

@@ -1,0 +1,101 @@
+#include "options/parse.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "options/flags.h"
+
+static sim_options defaults(sim_command command)
+{
+    return (sim_options){
+        .period = 10,
+        .close_ties = INFINITY,
+        .compliance = {.name = "full", .kind = LAW_FULL},
+        .saturation = 1,
+        .controller = CONTROL_SOFO,
+        .step_size = command == TABLE ? 0.05 : STEP_SIZE_AUTO,
+        .weights = {4, 1, 8},
+        .band = {0.95, 1.05},
+        .runs = command == TABLE ? 100 : 1,
+        .seed = 1,
+    };
+}
+
+static const sim_flag *find_flag(const char *argument, size_t length)
+{
+    for (const sim_flag *flag = FLAGS; flag->help; flag++) {
+        if (flag->name && strlen(flag->name) == length &&
+            strncmp(flag->name, argument, length) == 0) {
+            return flag;
+        }
+    }
+    return NULL;
+}
+
+/* Read "--name", "--name=value" or "--name value" at argv[*at], and move past it. */
+static bool parse_flag(sim_command command, int argc, char **argv, int *at, sim_options *options,
+                       feeder_error *error)
+{
+    const char *argument = argv[(*at)++];
+    const size_t length = strcspn(argument, "=");
+    const sim_flag *flag = find_flag(argument, length);
+    if (!flag) {
+        return FAIL(error, "%s '%s'", *argument == '-' ? "unknown flag" : "unexpected argument",
+                    argument);
+    }
+    if (!(flag->commands & command)) {
+        return FAIL(error, "%s is not a flag of this command, but of 'run'", flag->name);
+    }
+    const char *value = "";
+    if (argument[length] == '=') {
+        value = argument + length + 1;
+    } else if (flag->value) {
+        if (*at == argc || find_flag(argv[*at], strcspn(argv[*at], "="))) {
+            return FAIL(error, "%s needs a value: %s", flag->name, flag->value);
+        }
+        value = argv[(*at)++];
+    }
+    return flag->read(flag, value, options, error) ||
+           FAIL(error, "%s '%.200s': %s", flag->name, value, error->message);
+}
+
+static bool check_together(const sim_options *options, feeder_error *error)
+{
+    if (options->risk > 0 && !options->has_voltage_limit) {
+        return FAIL(error, "--risk needs --voltage-limit");
+    }
+    if (!options->loads_path && (options->load_day || options->as_metered & METERED_LOADS)) {
+        return FAIL(error, "%s needs --loads", options->load_day ? "--load-day" : "--as-metered");
+    }
+    if (!options->pv_path && (options->pv_day || options->pv_column)) {
+        return FAIL(error, "%s needs --pv", options->pv_day ? "--pv-day" : "--pv-column");
+    }
+    if (!options->pv_path && options->as_metered & METERED_PV) {
+        return FAIL(error, "--as-metered needs --pv");
+    }
+    if (options->pv_kw > 0 && options->as_metered & METERED_PV) {
+        return FAIL(error, "--pv-kw scales the PV, which --as-metered leaves as it is");
+    }
+    if (options->controller < CONTROL_DOFO &&
+        (options->model != MODEL_KNOWN || options->rate_limit > 0 || options->filter > 0)) {
+        return FAIL(error, "--model, --rate-limit and --filter need --controller dofo, sofo or "
+                           "denoised");
+    }
+    return true;
+}
+
+bool options_parse(sim_command command, int argc, char **argv, sim_options *options,
+                   feeder_error *error)
+{
+    *options = defaults(command);
+    for (int at = 0; at < argc;) {
+        if (!parse_flag(command, argc, argv, &at, options, error)) {
+            return false;
+        }
+    }
+    if (options->has_voltage_limit) {
+        options->weights[WEIGHT_Y] = 0;
+    }
+    return check_together(options, error);
+}

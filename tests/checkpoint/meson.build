@@ -1,0 +1,10 @@
+foreach topic : ['damage', 'resume']
+  test(topic,
+    executable('test_' + topic, 'test_@0@.c'.format(topic),
+      link_with: rig,
+      dependencies: [closed_loop_dep, test_support_dep],
+    ),
+    suite: 'checkpoint',
+    timeout: 240,
+  )
+endforeach
