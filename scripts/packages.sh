@@ -3,16 +3,43 @@
 
 library_packages=(gcc libc6-dev meson ninja-build pkgconf)
 demo_packages=("${library_packages[@]}" libsuitesparse-dev gnuplot-nox)
-suite_packages=("${demo_packages[@]}" g++ check libopenblas-dev libblas-dev libmodbus-dev
-    git python3-venv)
-tool_packages=(clang clang-format clang-tidy shellcheck cmake abigail-tools qemu-user
-    gcc-arm-linux-gnueabihf libc6-dev-armhf-cross gcc-mingw-w64-x86-64-win32 libgfortran-12-dev)
+suite_packages=("${demo_packages[@]}" g++ check libopenblas-dev libmodbus-dev)
+
+# What each job of scripts/job needs: Debian's packages, and extras of pyproject.toml.
+declare -A job_packages=(
+    [release]="${suite_packages[*]}"
+    [long]="${suite_packages[*]}"
+    [sanitize]="${suite_packages[*]} libblas-dev"
+    [threads]="${library_packages[*]} libsuitesparse-dev check"
+    [clang]="${suite_packages[*]} clang"
+    [python-long]="git"
+    [install]="${suite_packages[*]} clang cmake libblas-dev libgfortran-12-dev"
+    [abi]="${suite_packages[*]} abigail-tools"
+    [cross]="${suite_packages[*]} qemu-user gcc-arm-linux-gnueabihf libc6-dev-armhf-cross \
+        gcc-mingw-w64-x86-64-win32"
+    [docs]="${suite_packages[*]}"
+    [modbus]="${suite_packages[*]}"
+    [tidy]="${suite_packages[*]} clang-tidy"
+    [format]="clang-format"
+    [shellcheck]="shellcheck"
+)
+declare -A job_extras=(
+    [python]=quick
+    [python-long]=test
+    [install]=quick
+    [abi]=quick
+    [cross]=quick
+    [docs]=test
+    [modbus]=quick
+    [mypy]=lint
+    [ruff]=lint
+)
 
 venv=$PWD/.venv
 
 missing_packages() {
     local package
-    for package; do
+    for package in $(printf '%s\n' "$@" | sort -u); do
         dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
             printf '%s ' "$package"
     done
@@ -55,9 +82,11 @@ require_packages() {
     install_packages "$@"
 }
 
-# Installs the checkout's Python package, built afresh, with what its tests need.
+# install_venv EXTRA...: installs the checkout's Python package, built afresh, with these extras.
 install_venv() {
+    local extras
+    extras=$(printf '%s\n' "$@" | sort -u | paste -sd ,)
     [[ -x $venv/bin/pip ]] || quietly python3 -m venv "$venv" || return
-    echo "Installing the Python package and its test tools in $venv"
-    quietly "$venv/bin/pip" install --no-compile '.[test]'
+    echo "Installing sofo[$extras] in $venv"
+    quietly "$venv/bin/pip" install --no-compile ".[$extras]"
 }

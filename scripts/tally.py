@@ -54,8 +54,9 @@ def main() -> int:
             lines = log.read_text(errors="replace").splitlines()[-LOG_LINES_SHOWN:]
             print(f"\n==== The end of {log}", *lines, "====", sep="\n")
     total = sum((count_job(reports, job) for job in jobs), Counter[str]())
-    skipped = f", {total['skipped']} skipped" if total["skipped"] else ""
-    print(f"{total['passed']} passed, {total['failed']} failed{skipped}")
+    if total["skipped"]:
+        print(f"{total['skipped']} skipped")
+    print(f"{total['passed']} passed, {total['failed']} failed")
     return 1 if total["failed"] else 0
 
 

@@ -10,8 +10,10 @@ closed_loop_dep = declare_dependency(
 
 rig = static_library('rig', 'rig.c', dependencies: test_support_dep)
 
-# Under a sanitizer, the two long suites take a fifth of their steps or set-ups.
+# Under a sanitizer, the two long suites take a fifth of their steps or set-ups, and are quick.
 thinning = get_option('b_sanitize') == 'none' ? 1 : 5
+
+long_faults = thinning == 1 ? ['storm', 'wild'] : []
 
 foreach topic : ['memory', 'storm', 'threads', 'wild']
   test(topic,
@@ -20,7 +22,7 @@ foreach topic : ['memory', 'storm', 'threads', 'wild']
       link_with: rig,
       dependencies: [closed_loop_dep, test_support_dep, dependency('threads')],
     ),
-    suite: topic == 'threads' ? 'threads' : 'faults',
+    suite: [topic == 'threads' ? 'threads' : 'faults'] + (topic in long_faults ? ['long'] : []),
     timeout: 240,
   )
 endforeach

@@ -6,6 +6,8 @@ from distributed import Client
 
 import sofo
 
+pytestmark = pytest.mark.long
+
 
 def test_monte_carlo_on_a_local_cluster(example):
     script = example("monte_carlo")

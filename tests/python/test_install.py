@@ -10,6 +10,8 @@ import zipfile
 
 import pytest
 
+pytestmark = pytest.mark.long
+
 SOURCES = ["doc", "include", "lib"]
 FILES = ["LICENSE", "meson.build", "meson_options.txt", "pyproject.toml"]
 QUICK = "--config-settings=setup-args=-Doptimization=0"

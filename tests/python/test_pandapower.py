@@ -13,6 +13,8 @@ import sofo
 from sofo._pandapower_grid import Grid
 from sofo.pandapower import SgenController
 
+pytestmark = pytest.mark.long
+
 
 def highest(day, name):
     return day[name].to_numpy().max()
