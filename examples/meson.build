@@ -1,3 +1,5 @@
+examples_include = include_directories('.')
+
 # Each example checks its own result, so the tests run them.
 if examples_option.allowed()
   foreach name : [

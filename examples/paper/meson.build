@@ -1,10 +1,11 @@
 # The paper's toy experiments, which scripts/paper runs. tests/theory shares the problem.
 toy_dep = declare_dependency(
   link_with: static_library('toy', 'toy.c', 'loop.c',
+    include_directories: examples_include,
     dependencies: [sofo_dep, m_dep],
     build_by_default: false,
   ),
-  include_directories: '.',
+  include_directories: ['.', examples_include],
   dependencies: [sofo_dep, m_dep],
 )
 

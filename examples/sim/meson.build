@@ -9,7 +9,7 @@ endif
 sim_libsofo = get_option('default_library') == 'both' ? libsofo.get_static_lib() : libsofo
 sim_base_dep = declare_dependency(
   compile_args: '-D_GNU_SOURCE',
-  include_directories: [sofo_include, include_directories('.')],
+  include_directories: [sofo_include, examples_include, include_directories('.')],
   link_with: sim_libsofo,
   dependencies: [feeder_project.get_variable('feeder_dep'), dependency('threads'), m_dep],
 )

@@ -1,6 +1,6 @@
 /* The checkpoint's bytes, and the refusal of those that are damaged or do not fit. */
+#include "checked_loop.h"
 #include "forgery.h"
-#include "rig.h"
 
 static loop *target;
 static snapshot untouched; /* the target's state */

@@ -1,5 +1,5 @@
 /* A checkpoint holds all that matters, and a reset forgets it all. */
-#include "rig.h"
+#include "checked_loop.h"
 
 /* Steps both loops, which lose the same readings, and compares them after each step. */
 static void assert_go_on_alike(loop *first, loop *second, uint64_t seed, size_t steps)

@@ -8,7 +8,7 @@ closed_loop_dep = declare_dependency(
   dependencies: [m_dep, sofo_dep],
 )
 
-rig = static_library('rig', 'rig.c', dependencies: test_support_dep)
+checked_loop = static_library('checked_loop', 'checked_loop.c', dependencies: test_support_dep)
 
 # Under a sanitizer, the two long suites take a fifth of their steps or set-ups, and are quick.
 thinning = get_option('b_sanitize') == 'none' ? 1 : 5
@@ -19,7 +19,7 @@ foreach topic : ['memory', 'storm', 'threads', 'wild']
   test(topic,
     executable('test_' + topic, 'test_@0@.c'.format(topic),
       c_args: '-DTHINNING=@0@'.format(thinning),
-      link_with: rig,
+      link_with: checked_loop,
       dependencies: [closed_loop_dep, test_support_dep, dependency('threads')],
     ),
     suite: [topic == 'threads' ? 'threads' : 'faults'] + (topic in long_faults ? ['long'] : []),

@@ -1,5 +1,5 @@
 /* Every allocation fails in turn, and sizes that overflow never reach the allocator. */
-#include "rig.h"
+#include "checked_loop.h"
 
 enum { N = LOOP_INPUTS, M = LOOP_OUTPUTS };
 

@@ -3,7 +3,7 @@
  * commit: the two must stay equal, so the others have changed nothing, seen or unseen.
  * The environment variable SOFO_STORM_SEED picks another storm.
  */
-#include "rig.h"
+#include "checked_loop.h"
 
 #include <float.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* Separate handles on separate threads give the results of serial runs. */
-#include "rig.h"
+#include "checked_loop.h"
 
 #include <pthread.h>
 

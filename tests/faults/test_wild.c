@@ -1,5 +1,5 @@
 /* Wild but finite readings fade. A twin loop has the same noise, and no wild reading. */
-#include "rig.h"
+#include "checked_loop.h"
 
 #include <stdio.h>
 

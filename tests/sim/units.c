@@ -82,7 +82,7 @@ START_TEST(normal_draws_have_their_tails)
     double above = 0;
     double below = 0;
     for (int i = 0; i < N_DRAWS; i++) {
-        const double z = rng_normal(&stream);
+        const double z = draw_normal(&stream);
         above += z > 1;
         below += z < -2;
     }
@@ -100,7 +100,7 @@ START_TEST(streams_differ_by_seed_run_and_purpose)
         for (size_t j = 0; j < i; j++) {
             double product = 0;
             for (int k = 0; k < N_DRAWS; k++) {
-                product += (rng_uniform(&streams[i]) - 0.5) * (rng_uniform(&streams[j]) - 0.5);
+                product += (draw_uniform(&streams[i]) - 0.5) * (draw_uniform(&streams[j]) - 0.5);
             }
             ck_assert_double_eq_tol(12 * product / N_DRAWS, 0, 0.015);
         }
@@ -118,7 +118,7 @@ START_TEST(interval_covers_the_mean_19_times_in_20)
     for (int trial = 0; trial < trials; trial++) {
         double samples[30];
         for (size_t i = 0; i < SAMPLE_SIZES[_i]; i++) {
-            samples[i] = 7 + 3 * rng_normal(&stream);
+            samples[i] = 7 + 3 * draw_normal(&stream);
         }
         const estimate found = estimate_mean(samples, SAMPLE_SIZES[_i], 1);
         covered += fabs(found.mean - 7) <= found.ci95;

@@ -1,6 +1,6 @@
 /* A linear plant, y = C x + offset, in closed loop with a controller. */
-#ifndef SOFO_TESTS_LOOP_H
-#define SOFO_TESTS_LOOP_H
+#ifndef SOFO_TESTS_LINEAR_LOOP_H
+#define SOFO_TESTS_LINEAR_LOOP_H
 
 #include "support.h"
 

@@ -7,6 +7,7 @@ test_support = static_library('test_support',
   'plant.c',
   'random.c',
   'rig.c',
+  include_directories: examples_include,
   dependencies: [check_dep, m_dep, sofo_dep],
 )
 

@@ -5,47 +5,25 @@
 /* Up to here, sorting uniform draws is quicker than two gamma draws. */
 #define MAX_SORTED_DRAWS 8
 
-/* SplitMix64 (Steele, Lea and Flood, 2014). */
-uint64_t rng_bits(rng *stream)
-{
-    stream->state += 0x9E3779B97F4A7C15U;
-    uint64_t bits = stream->state;
-    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9U;
-    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBU;
-    return bits ^ (bits >> 31);
-}
-
 rng rng_stream(uint64_t seed, uint64_t run, rng_purpose purpose)
 {
-    rng stream = {seed};
-    stream.state = rng_bits(&stream) ^ run;
-    stream.state = rng_bits(&stream) ^ (uint64_t)purpose;
-    stream.state = rng_bits(&stream);
-    return stream;
-}
-
-double rng_uniform(rng *stream)
-{
-    return ((double)(rng_bits(stream) >> 12) + 0.5) * 0x1p-52;
-}
-
-double rng_normal(rng *stream)
-{
-    const double radius = sqrt(-2 * log(rng_uniform(stream)));
-    return radius * cos(2 * M_PI * rng_uniform(stream));
+    rng stream = seed;
+    stream = draw_bits(&stream) ^ run;
+    stream = draw_bits(&stream) ^ (uint64_t)purpose;
+    return draw_bits(&stream);
 }
 
 /* The logarithm of a Gamma draw (Marsaglia and Tsang, 2000), which for small shapes underflows. */
 static double log_of_gamma_draw(rng *stream, double shape)
 {
-    const double boost = shape < 1 ? log(rng_uniform(stream)) / shape : 0;
+    const double boost = shape < 1 ? log(draw_uniform(stream)) / shape : 0;
     const double d = (shape < 1 ? shape + 1 : shape) - 1.0 / 3;
     const double c = 1 / sqrt(9 * d);
     for (;;) {
-        const double z = rng_normal(stream);
+        const double z = draw_normal(stream);
         const double root = 1 + c * z;
         const double v = root * root * root;
-        if (v > 0 && log(rng_uniform(stream)) < z * z / 2 + d * (1 - v + log(v))) {
+        if (v > 0 && log(draw_uniform(stream)) < z * z / 2 + d * (1 - v + log(v))) {
             return log(d * v) + boost;
         }
     }
@@ -56,7 +34,7 @@ static double order_statistic(rng *stream, int rank, int count)
 {
     double sorted[MAX_SORTED_DRAWS] = {0};
     for (int i = 0; i < count; i++) {
-        double largest = rng_uniform(stream);
+        double largest = draw_uniform(stream);
         /* Minima and maxima, as branches on random numbers are mispredicted. */
         for (int j = 0; j < i; j++) {
             const double old = sorted[j];

@@ -2,23 +2,14 @@
 #ifndef SIM_RNG_H
 #define SIM_RNG_H
 
-#include <stdint.h>
+#include "random.h"
 
 /* A stream for each, so that switching one on leaves the draws of the others alone. */
 typedef enum rng_purpose { RNG_COMPLIANCE, RNG_START, RNG_NOISE, RNG_LOSS, RNG_DITHER } rng_purpose;
 
-typedef struct rng {
-    uint64_t state;
-} rng;
+typedef uint64_t rng;
 
 rng rng_stream(uint64_t seed, uint64_t run, rng_purpose purpose);
-
-uint64_t rng_bits(rng *stream);
-
-/* Uniform between 0 and 1, and never either. */
-double rng_uniform(rng *stream);
-
-double rng_normal(rng *stream);
 
 /* Beta(a, b), for shapes above 0. */
 double rng_beta(rng *stream, double a, double b);

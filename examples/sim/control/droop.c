@@ -48,7 +48,7 @@ static bool droop_observe(sim_control *control, const sim_plant *plant, sim_tall
     for (size_t i = 0; i < scenario->n_units; i++) {
         double voltage = plant->voltages[scenario->unit_buses[i]];
         if (scenario->options->noise > 0) {
-            voltage += scenario->options->noise * rng_normal(&droop->noise);
+            voltage += scenario->options->noise * draw_normal(&droop->noise);
         }
         droop->q[i] += droop->gain * (scenario->rating * droop_curve(voltage) - droop->q[i]);
     }

@@ -103,7 +103,7 @@ static bool set_model(ofo_control *ofo, uint64_t run)
     rng seeds = rng_stream(scenario->options->seed, run, RNG_DITHER);
     return sofo_set_learning(ofo->controller, per_input(ofo, scenario->rating, scenario->rating),
                              LEARNING_MEMORY) ||
-           sofo_set_dither(ofo->controller, per_input(ofo, dither, dither), rng_bits(&seeds));
+           sofo_set_dither(ofo->controller, per_input(ofo, dither, dither), draw_bits(&seeds));
 }
 
 static bool set_motion(ofo_control *ofo)
@@ -126,10 +126,10 @@ static bool set_random_start(ofo_control *ofo, uint64_t run)
     const sim_scenario *scenario = ofo->scenario;
     rng draws = rng_stream(scenario->options->seed, run, RNG_START);
     for (size_t i = 0; i < scenario->n_units; i++) {
-        const double p = rng_uniform(&draws) * fmin(scenario->available[0], scenario->rating);
+        const double p = draw_uniform(&draws) * fmin(scenario->available[0], scenario->rating);
         const double room = sqrt(scenario->rating * scenario->rating - p * p);
         ofo->values[2 * i] = p;
-        ofo->values[2 * i + 1] = (2 * rng_uniform(&draws) - 1) * room;
+        ofo->values[2 * i + 1] = (2 * draw_uniform(&draws) - 1) * room;
     }
     return sofo_set_setpoint(ofo->controller, ofo->values);
 }

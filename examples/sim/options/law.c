@@ -53,7 +53,7 @@ static void draw_markov(const compliance_law *law, rng *stream, double elapsed, 
     const double share_on = law->spells[0] / (law->spells[0] + law->spells[1]);
     const double memory = exp(-elapsed * (1 / law->spells[0] + 1 / law->spells[1]));
     for (size_t i = 0; i < n_units; i++) {
-        phi[i] = rng_uniform(stream) < share_on + memory * (phi[i] - share_on) ? 1 : 0;
+        phi[i] = draw_uniform(stream) < share_on + memory * (phi[i] - share_on) ? 1 : 0;
     }
 }
 

@@ -32,9 +32,9 @@ void meters_release(sim_meters *meters)
 static double measure(sim_meters *meters, const sim_options *options, double value, double scale)
 {
     if (options->noise > 0) {
-        value += options->noise * scale * rng_normal(&meters->noise);
+        value += options->noise * scale * draw_normal(&meters->noise);
     }
-    return options->loss > 0 && rng_uniform(&meters->losses) < options->loss ? NAN : value;
+    return options->loss > 0 && draw_uniform(&meters->losses) < options->loss ? NAN : value;
 }
 
 static double *slot(const sim_meters *meters, size_t step)

@@ -1,6 +1,6 @@
 /* The closed loop, made ready for Check. */
-#ifndef SOFO_TESTS_RIG_H
-#define SOFO_TESTS_RIG_H
+#ifndef SOFO_TESTS_CHECKED_LOOP_H
+#define SOFO_TESTS_CHECKED_LOOP_H
 
 #include "loop.h"
 #include "support.h"

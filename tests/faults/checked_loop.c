@@ -1,4 +1,4 @@
-#include "rig.h"
+#include "checked_loop.h"
 
 loop *open_loop(loop_design design)
 {
