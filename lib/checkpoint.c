@@ -1,7 +1,7 @@
 /* The checkpoint's bytes. doc/operation.md gives the format. */
-#include "refusal.h"
-#include "state.h"
-#include "vector.h"
+#include "base/refusal.h"
+#include "base/vector.h"
+#include "stages/stage.h"
 
 #define MAGIC "SOFOCKPT"
 
@@ -65,27 +65,37 @@ static size_t payload_size(const sofo_section *section)
     return section->count * (section->flags != NULL ? 1 : 8);
 }
 
-static size_t total_size(const sofo_state *state)
+typedef struct extent {
+    size_t bytes;
+    size_t n_sections;
+} extent;
+
+static void measure_section(void *user, const sofo_section *section)
 {
-    size_t size = HEADER_SIZE + CHECKSUM_SIZE;
-    for (size_t k = 0; k < state->n_sections; ++k) {
-        size += SECTION_HEADER_SIZE + payload_size(&state->sections[k]);
-    }
-    return size;
+    extent *const total = user;
+    total->bytes += SECTION_HEADER_SIZE + payload_size(section);
+    total->n_sections += 1;
+}
+
+static extent measure(const sofo_stages *stages)
+{
+    extent total = {.bytes = HEADER_SIZE + CHECKSUM_SIZE};
+    sofo_stages_visit(stages, &(sofo_visitor){measure_section, &total});
+    return total;
 }
 
 sofo_status sofo_checkpoint_size(const sofo_controller *controller, size_t *size)
 {
     SOFO_ENTER(controller, SOFO_STEPPING);
     SOFO_REQUIRE(controller, size);
-    sofo_state state;
-    sofo_state_list(controller, &state);
-    *size = total_size(&state);
+    const sofo_stages *const stages = sofo_stages_of(controller);
+    *size = measure(stages).bytes;
     return SOFO_OK;
 }
 
-static void put_section(uint8_t **cursor, const sofo_section *section)
+static void put_section(void *user, const sofo_section *section)
 {
+    uint8_t **const cursor = user;
     memset(*cursor, 0, NAME_SIZE);
     memcpy(*cursor, section->name, strlen(section->name) + 1);
     *cursor += NAME_SIZE;
@@ -103,11 +113,12 @@ sofo_status sofo_checkpoint_save(const sofo_controller *controller, void *buffer
 {
     SOFO_ENTER(controller, SOFO_STEPPING);
     SOFO_REQUIRE(controller, buffer);
-    sofo_state state;
-    sofo_state_list(controller, &state);
-    const size_t needed = total_size(&state);
+    const sofo_stages *const stages = sofo_stages_of(controller);
+    const sofo_context *const context = sofo_context_of(controller);
+    const extent total = measure(stages);
+    const size_t needed = total.bytes;
     if (size < needed) {
-        return SOFO_FAIL(controller, SOFO_ERROR_ARGUMENT,
+        return SOFO_FAIL(context, SOFO_ERROR_ARGUMENT,
                          "the checkpoint takes %zu bytes, but the buffer has %zu", needed, size);
     }
     uint8_t *cursor = buffer;
@@ -115,43 +126,39 @@ sofo_status sofo_checkpoint_save(const sofo_controller *controller, void *buffer
         put(&cursor, 1, (uint8_t)MAGIC[k]);
     }
     put(&cursor, 4, FORMAT);
-    put(&cursor, 4, state.n_sections);
-    put(&cursor, 8, controller->n_inputs);
-    put(&cursor, 8, controller->n_outputs);
-    put(&cursor, 8, controller->step);
-    for (size_t k = 0; k < state.n_sections; ++k) {
-        put_section(&cursor, &state.sections[k]);
-    }
+    put(&cursor, 4, total.n_sections);
+    put(&cursor, 8, context->n_inputs);
+    put(&cursor, 8, context->n_outputs);
+    put(&cursor, 8, context->step);
+    sofo_stages_visit(stages, &(sofo_visitor){put_section, (void *)&cursor});
     put(&cursor, CHECKSUM_SIZE, checksum(buffer, needed - CHECKSUM_SIZE));
     return SOFO_OK;
 }
 
-static sofo_status damaged(const sofo_controller *controller, const char *how)
+static sofo_status damaged(const sofo_context *context, const char *how)
 {
-    return SOFO_FAIL(controller, SOFO_ERROR_CHECKPOINT_DAMAGED, "the checkpoint is damaged: %s",
-                     how);
+    return SOFO_FAIL(context, SOFO_ERROR_CHECKPOINT_DAMAGED, "the checkpoint is damaged: %s", how);
 }
 
-static sofo_status check_envelope(const sofo_controller *controller, const uint8_t *bytes,
-                                  size_t size)
+static sofo_status check_envelope(const sofo_context *context, const uint8_t *bytes, size_t size)
 {
     if (size < HEADER_SIZE + CHECKSUM_SIZE) {
-        return damaged(controller, "it is too short");
+        return damaged(context, "it is too short");
     }
     if (memcmp(bytes, MAGIC, MAGIC_SIZE) != 0) {
-        return damaged(controller, "it does not begin with " MAGIC);
+        return damaged(context, "it does not begin with " MAGIC);
     }
     const uint8_t *cursor = bytes + size - CHECKSUM_SIZE;
     if (get(&cursor, CHECKSUM_SIZE) != checksum(bytes, size - CHECKSUM_SIZE)) {
-        return damaged(controller, "its checksum is wrong");
+        return damaged(context, "its checksum is wrong");
     }
     cursor = bytes + MAGIC_SIZE;
     const uint64_t format = get(&cursor, 4);
     if (format == 0) {
-        return damaged(controller, "it has no format number");
+        return damaged(context, "it has no format number");
     }
     if (format > FORMAT) {
-        return SOFO_FAIL(controller, SOFO_ERROR_CHECKPOINT_VERSION,
+        return SOFO_FAIL(context, SOFO_ERROR_CHECKPOINT_VERSION,
                          "the checkpoint has format %lu, but this release reads format %d",
                          (unsigned long)format, FORMAT);
     }
@@ -169,93 +176,120 @@ static bool is_name(const uint8_t *bytes)
 }
 
 /* Checks the next section against the `expected` one, which is NULL if no more are expected. */
-static sofo_status check_section(const sofo_controller *controller, const sofo_section *expected,
+static sofo_status check_section(const sofo_context *context, const sofo_section *expected,
                                  const uint8_t **cursor, const uint8_t *end)
 {
     if (end - *cursor < SECTION_HEADER_SIZE || !is_name(*cursor)) {
-        return damaged(controller, "a section's header is broken");
+        return damaged(context, "a section's header is broken");
     }
     const char *const name = (const char *)*cursor;
     *cursor += NAME_SIZE;
     const uint64_t size = get(cursor, 8);
     if (size > (uint64_t)(end - *cursor)) {
-        return damaged(controller, "a section runs past its end");
+        return damaged(context, "a section runs past its end");
     }
     if (expected == NULL || strcmp(name, expected->name) != 0) {
-        return SOFO_FAIL(controller, SOFO_ERROR_CHECKPOINT_MISMATCH,
+        return SOFO_FAIL(context, SOFO_ERROR_CHECKPOINT_MISMATCH,
                          "the stages differ: the checkpoint has %s where this controller has %s",
                          name, expected != NULL ? expected->name : "nothing");
     }
     if (size != payload_size(expected)) {
-        return SOFO_FAIL(controller, SOFO_ERROR_CHECKPOINT_MISMATCH,
+        return SOFO_FAIL(context, SOFO_ERROR_CHECKPOINT_MISMATCH,
                          "the checkpoint's %s has %zu bytes, but this controller's has %zu", name,
                          (size_t)size, payload_size(expected));
     }
     for (size_t i = 0; i < expected->count; ++i) {
         const double value = get_value(cursor, expected);
         if (!(value >= expected->lower && value <= expected->upper)) {
-            return SOFO_FAIL(controller, SOFO_ERROR_CHECKPOINT_DAMAGED,
+            return SOFO_FAIL(context, SOFO_ERROR_CHECKPOINT_DAMAGED,
                              "the checkpoint is damaged: %s[%zu] is %g", name, i, value);
         }
     }
     return SOFO_OK;
 }
 
-static sofo_status check_contents(const sofo_controller *controller, const sofo_state *state,
-                                  const uint8_t *bytes, size_t size)
+typedef struct inspection {
+    const sofo_context *context;
+    const uint8_t *cursor;
+    const uint8_t *end;
+    uint64_t sections_left;
+    const char *lacking; /* the controller's first section beyond the checkpoint's last */
+    sofo_status status;
+} inspection;
+
+static void inspect_section(void *user, const sofo_section *expected)
 {
+    inspection *const check = user;
+    if (check->status != SOFO_OK || check->lacking != NULL) {
+        return;
+    }
+    if (check->sections_left == 0) {
+        check->lacking = expected->name;
+        return;
+    }
+    check->sections_left -= 1;
+    check->status = check_section(check->context, expected, &check->cursor, check->end);
+}
+
+static sofo_status check_contents(const sofo_stages *stages, const uint8_t *bytes, size_t size)
+{
+    const sofo_context *const context = &stages->problem.context;
     const uint8_t *const end = bytes + size - CHECKSUM_SIZE;
     const uint8_t *cursor = bytes + MAGIC_SIZE + 4;
     const uint64_t n_sections = get(&cursor, 4);
     const uint64_t n_inputs = get(&cursor, 8);
     const uint64_t n_outputs = get(&cursor, 8);
-    if (n_inputs != controller->n_inputs || n_outputs != controller->n_outputs) {
-        return SOFO_FAIL(controller, SOFO_ERROR_CHECKPOINT_MISMATCH,
+    if (n_inputs != context->n_inputs || n_outputs != context->n_outputs) {
+        return SOFO_FAIL(context, SOFO_ERROR_CHECKPOINT_MISMATCH,
                          "the checkpoint has %llu inputs and %llu outputs, but this controller has "
                          "%zu and %zu",
                          (unsigned long long)n_inputs, (unsigned long long)n_outputs,
-                         controller->n_inputs, controller->n_outputs);
+                         context->n_inputs, context->n_outputs);
     }
-    cursor = bytes + HEADER_SIZE;
-    for (size_t k = 0; k < n_sections; ++k) {
-        SOFO_TRY(check_section(controller, k < state->n_sections ? &state->sections[k] : NULL,
-                               &cursor, end));
+    inspection check = {context, bytes + HEADER_SIZE, end, n_sections, NULL, SOFO_OK};
+    sofo_stages_visit(stages, &(sofo_visitor){inspect_section, &check});
+    SOFO_TRY(check.status);
+    if (check.sections_left > 0) {
+        return check_section(context, NULL, &check.cursor, end);
     }
-    if (cursor != end) {
-        return damaged(controller, "bytes follow its last section");
+    if (check.cursor != end) {
+        return damaged(context, "bytes follow its last section");
     }
-    if (n_sections < state->n_sections) {
+    if (check.lacking != NULL) {
         return SOFO_FAIL(
-            controller, SOFO_ERROR_CHECKPOINT_MISMATCH,
+            context, SOFO_ERROR_CHECKPOINT_MISMATCH,
             "the stages differ: the checkpoint has nothing where this controller has %s",
-            state->sections[n_sections].name);
+            check.lacking);
     }
     return SOFO_OK;
+}
+
+static void get_section(void *user, const sofo_section *section)
+{
+    const uint8_t **const cursor = user;
+    *cursor += SECTION_HEADER_SIZE;
+    for (size_t i = 0; i < section->count; ++i) {
+        const double value = get_value(cursor, section);
+        if (section->flags != NULL) {
+            section->flags[i] = (uint8_t)value;
+        } else {
+            section->values[i] = value;
+        }
+    }
 }
 
 sofo_status sofo_checkpoint_load(sofo_controller *controller, const void *buffer, size_t size)
 {
     SOFO_ENTER(controller, SOFO_IDLE);
     SOFO_REQUIRE(controller, buffer);
-    sofo_state state;
-    sofo_state_list(controller, &state);
-    SOFO_TRY(check_envelope(controller, buffer, size));
-    SOFO_TRY(check_contents(controller, &state, buffer, size));
+    sofo_stages *const stages = sofo_stages_of(controller);
+    sofo_context *const context = sofo_context_of(controller);
+    SOFO_TRY(check_envelope(context, buffer, size));
+    SOFO_TRY(check_contents(stages, buffer, size));
 
     const uint8_t *cursor = (const uint8_t *)buffer + HEADER_SIZE - 8;
-    controller->step = get(&cursor, 8);
-    for (size_t k = 0; k < state.n_sections; ++k) {
-        const sofo_section *const section = &state.sections[k];
-        cursor += SECTION_HEADER_SIZE;
-        for (size_t i = 0; i < section->count; ++i) {
-            const double value = get_value(&cursor, section);
-            if (section->flags != NULL) {
-                section->flags[i] = (uint8_t)value;
-            } else {
-                section->values[i] = value;
-            }
-        }
-    }
-    sofo_state_changed(controller);
+    context->step = get(&cursor, 8);
+    sofo_stages_visit(stages, &(sofo_visitor){get_section, (void *)&cursor});
+    sofo_stages_reload(stages);
     return SOFO_OK;
 }

@@ -1,121 +1,154 @@
 /* The step: u <- Proj_U( u - alpha * ( A'( C' grad g_y(y) + grad g_x(x) ) + eta * u ) ). */
-#include "delay.h"
-#include "learning.h"
-#include "limits/multipliers.h"
-#include "monitor.h"
-#include "move.h"
-#include "parts/cost.h"
-#include "parts/method.h"
-#include "ratios.h"
-#include "readings.h"
-#include "refusal.h"
-#include "shaping.h"
-#include "step_size.h"
-#include "tuning.h"
-#include "vector.h"
+#include "base/refusal.h"
+#include "base/vector.h"
+#include "controller.h"
+#include "parts/costs/cost.h"
+#include "parts/sets/projection.h"
+#include "stages/delay.h"
+#include "stages/limits/bounds.h"
+#include "stages/limits/multipliers.h"
+#include "stages/methods/method.h"
+#include "stages/shaping.h"
+#include "stages/steps/move.h"
+#include "stages/steps/tuning.h"
+
+/* Fills in all of the view but the readings. */
+static void look(const sofo_controller *controller, sofo_view *view)
+{
+    const sofo_stages *const stages = &controller->stages;
+    const sofo_delay *const delay = sofo_stage_data(stages, SOFO_SLOT_DELAY);
+    const double *const u = controller->setpoint.now;
+    view->setpoint = u;
+    view->answered = delay != NULL ? sofo_delay_answered(delay, &stages->problem.context) : u;
+    view->iterate = u;
+    view->next = controller->setpoint.next;
+    view->ratios = controller->ratios.latest;
+    view->moments = sofo_ratios_moments(&controller->ratios);
+    view->tuning = sofo_stage_data(stages, SOFO_SLOT_TUNING);
+    view->pace = 1.0;
+    view->ignores_ratios = sofo_method(stages)->ignores_ratios;
+    sofo_shaping_show(stages, view);
+}
 
 /* gradient = C'( grad g_y(y) + multipliers ) */
-static sofo_status pull_back_outputs(sofo_controller *controller, const double *u, const double *y)
+static sofo_status pull_back_outputs(sofo_controller *controller, const sofo_view *view,
+                                     const double *y)
 {
+    sofo_problem *const problem = &controller->stages.problem;
+    sofo_context *const context = &problem->context;
     double *const force = controller->output_gradient;
-    if (controller->n_outputs == 0) {
-        sofo_clear(controller->n_inputs, controller->gradient);
+    if (context->n_outputs == 0) {
+        sofo_clear(context->n_inputs, controller->gradient);
         return SOFO_OK;
     }
-    SOFO_TRY(sofo_cost_gradient(controller, &controller->output_cost, y, force));
-    SOFO_TRY(sofo_limits_push(controller, u, force));
-    SOFO_TRY(
-        sofo_check_overflow(controller, "the gradient of output", controller->n_outputs, force));
-    return sofo_part_apply(controller, &controller->sensitivity, force, controller->gradient);
+    SOFO_TRY(sofo_cost_gradient(context, &problem->output_cost, y, view->missing.y,
+                                view->missing.n_y, force));
+    SOFO_TRY(sofo_multipliers_push(&controller->stages, view, force));
+    SOFO_TRY(sofo_check_overflow(context, "the gradient of output", context->n_outputs, force));
+    return sofo_part_apply(context, &problem->sensitivity, force, controller->gradient);
 }
 
-/* next = Proj_U( u - alpha * ( A'( gradient + grad g_x(x) ) + eta * u ) ) */
-static sofo_status descend(sofo_controller *controller, const double *x)
+/* slope = A'( gradient + grad g_x(x) ) */
+static sofo_status pull_back_inputs(sofo_controller *controller, const sofo_view *view,
+                                    const double *x, double *slope)
 {
-    double *const gradient = controller->gradient;
-    double *const next = controller->next;
-    SOFO_TRY(sofo_cost_gradient(controller, &controller->input_cost, x, next));
-    sofo_add(controller, controller->n_inputs, next, gradient);
-    SOFO_TRY(sofo_part_apply(controller, &controller->compliance, gradient, next));
-    SOFO_TRY(sofo_limits_narrow_spread(controller, next));
-
-    double *const point = gradient;
-    SOFO_TRY(sofo_move(controller, sofo_shaping_iterate(controller), next, point));
-    SOFO_TRY(sofo_part_apply(controller, &controller->projection, point, next));
-    return sofo_shaping_apply(controller, next);
+    sofo_stages *const stages = &controller->stages;
+    sofo_problem *const problem = &stages->problem;
+    sofo_context *const context = &problem->context;
+    SOFO_TRY(sofo_cost_gradient(context, &problem->input_cost, x, view->missing.x,
+                                view->missing.n_x, slope));
+    sofo_add(context, context->n_inputs, slope, controller->gradient);
+    return sofo_method(stages)->apply(sofo_stage_data(stages, SOFO_SLOT_METHOD), problem, view,
+                                      controller->gradient, slope);
 }
 
-static void commit_inputs(sofo_controller *controller)
+/* next = Proj_U( u - alpha * ( slope + eta * u ) ) */
+static sofo_status descend(sofo_controller *controller, const sofo_view *view, const double *x)
 {
-    sofo_ratios_commit(controller);
-    sofo_delay_commit(controller);
-    sofo_shaping_commit(controller);
-    sofo_swap(&controller->setpoint, &controller->next);
-    sofo_settling_commit(controller);
-}
+    sofo_stages *const stages = &controller->stages;
+    double *const next = controller->setpoint.next;
+    double *const slope = next;
+    SOFO_TRY(pull_back_inputs(controller, view, x, slope));
+    SOFO_TRY(sofo_multipliers_narrow(stages, view, slope));
 
-static void commit_outputs(sofo_controller *controller)
-{
-    sofo_limits_commit(controller);
-    sofo_learning_commit(controller);
-    sofo_readings_commit(controller);
-    controller->step += 1;
-    controller->error[0] = '\0';
+    const sofo_step_size size = controller->step_size;
+    const double *const alphas =
+        size.automatic ? sofo_tuning_step_sizes(stages, view->moments) : NULL;
+    double *const point = controller->gradient;
+    SOFO_TRY(sofo_move(&stages->problem, view, size.alpha, alphas, slope, point));
+    SOFO_TRY(sofo_project(&stages->problem, point, next));
+    return sofo_shaping_apply(stages, view, next);
 }
 
 static sofo_status step_central(sofo_controller *controller, const double *x_read,
                                 const double *y_read)
 {
-    SOFO_TRY(sofo_readings_take(controller, x_read, y_read));
-    SOFO_TRY(sofo_tuning_refresh(controller));
-    sofo_ratios_recover(controller);
+    sofo_stages *const stages = &controller->stages;
+    const sofo_context *const context = &stages->problem.context;
+    sofo_view view;
+    look(controller, &view);
+    SOFO_TRY(sofo_readings_take(&controller->readings, context, x_read, y_read, &view));
+    SOFO_TRY(sofo_step_size_refresh(stages));
+    sofo_ratios_recover(&controller->ratios, context, &view);
 
-    const double *x = controller->x;
-    const double *y = controller->y;
-    if (controller->compliance.type->relocate != NULL) {
-        SOFO_TRY(controller->compliance.type->relocate(controller, &x, &y));
+    const sofo_method_type *const method = sofo_method(stages);
+    const double *x = view.x;
+    const double *y = view.y;
+    if (method->relocate != NULL) {
+        SOFO_TRY(method->relocate(sofo_stage_data(stages, SOFO_SLOT_METHOD), &stages->problem,
+                                  &view, &x, &y));
     }
-    SOFO_TRY(pull_back_outputs(controller, sofo_shaping_iterate(controller), y));
-    SOFO_TRY(descend(controller, x));
+    SOFO_TRY(pull_back_outputs(controller, &view, y));
+    SOFO_TRY(descend(controller, &view, x));
 
-    commit_inputs(controller);
-    commit_outputs(controller);
+    sofo_stages_commit(stages, &view, true);
     return SOFO_OK;
 }
 
 static sofo_status step_coordinator(sofo_controller *controller, const double *u, const double *y,
                                     double *signal)
 {
-    const size_t n = controller->n_inputs;
-    SOFO_TRY(sofo_readings_take(controller, NULL, y));
-    SOFO_TRY(sofo_tuning_refresh(controller));
-    SOFO_TRY(pull_back_outputs(controller, u, controller->y));
-    SOFO_TRY(sofo_check_overflow(controller, "the signal to input", n, controller->gradient));
+    sofo_stages *const stages = &controller->stages;
+    const sofo_context *const context = &stages->problem.context;
+    const size_t n = context->n_inputs;
+    sofo_view view;
+    look(controller, &view);
+    view.iterate = u;
+    SOFO_TRY(sofo_readings_take(&controller->readings, context, NULL, y, &view));
+    SOFO_TRY(sofo_step_size_refresh(stages));
+    SOFO_TRY(pull_back_outputs(controller, &view, view.y));
+    SOFO_TRY(sofo_check_overflow(context, "the signal to input", n, controller->gradient));
 
-    sofo_copy(n, u, controller->setpoint);
-    sofo_settling_commit(controller);
-    commit_outputs(controller);
+    sofo_copy(n, u, controller->setpoint.now);
+    view.next = controller->setpoint.now;
+    sofo_stages_commit(stages, &view, false);
     sofo_copy(n, controller->gradient, signal);
     return SOFO_OK;
 }
 
 static sofo_status step_local(sofo_controller *controller, const double *x, const double *signal)
 {
-    SOFO_TRY(sofo_readings_take_local(controller, x, signal, controller->gradient));
-    sofo_ratios_recover(controller);
-    SOFO_TRY(descend(controller, controller->x));
+    const sofo_context *const context = sofo_context_of(controller);
+    sofo_view view;
+    look(controller, &view);
+    SOFO_TRY(sofo_readings_take_local(&controller->readings, context, x, signal,
+                                      controller->gradient, &view));
+    sofo_ratios_recover(&controller->ratios, context, &view);
+    SOFO_TRY(descend(controller, &view, view.x));
 
-    commit_inputs(controller);
-    commit_outputs(controller);
+    sofo_stages_commit(&controller->stages, &view, true);
     return SOFO_OK;
 }
 
 static sofo_status check_ready(const sofo_controller *controller)
 {
-    SOFO_TRY(sofo_step_size_check(controller));
-    if (controller->sensitivity.type == &sofo_zero_type && controller->n_outputs > 0 &&
-        (controller->output_cost.type != &sofo_zero_type || controller->limits != NULL)) {
-        return SOFO_FAIL(controller, SOFO_ERROR_NOT_CONFIGURED,
+    const sofo_stages *const stages = &controller->stages;
+    const sofo_problem *const problem = &stages->problem;
+    const sofo_context *const context = &problem->context;
+    SOFO_TRY(sofo_step_size_check(&controller->step_size, context));
+    if (problem->sensitivity.type == &sofo_zero_type && context->n_outputs > 0 &&
+        (problem->output_cost.type != &sofo_zero_type || sofo_bounds_of(stages) != NULL)) {
+        return SOFO_FAIL(context, SOFO_ERROR_NOT_CONFIGURED,
                          "an output cost or a limit is set, but no sensitivity");
     }
     return SOFO_OK;
@@ -123,24 +156,26 @@ static sofo_status check_ready(const sofo_controller *controller)
 
 static sofo_status leave(sofo_controller *controller, sofo_status status)
 {
-    controller->phase = SOFO_IDLE;
+    sofo_context_of(controller)->phase = SOFO_IDLE;
     return status;
 }
 
 static sofo_status measure_and_step(sofo_controller *controller)
 {
-    controller->phase = SOFO_MEASURING;
-    SOFO_TRY(sofo_readings_measure(controller));
-    controller->phase = SOFO_STEPPING;
+    sofo_context *const context = sofo_context_of(controller);
+    context->phase = SOFO_MEASURING;
+    SOFO_TRY(sofo_readings_measure(&controller->readings, context, controller->setpoint.now));
+    context->phase = SOFO_STEPPING;
     SOFO_TRY(check_ready(controller)); /* The callback may have changed the settings. */
-    return step_central(controller, controller->x, controller->y);
+    return step_central(controller, controller->readings.x, controller->readings.y);
 }
 
 sofo_status sofo_step(sofo_controller *controller)
 {
     SOFO_ENTER(controller, SOFO_IDLE);
-    if (controller->measure == NULL) {
-        return SOFO_FAIL(controller, SOFO_ERROR_NOT_CONFIGURED, "no measurement callback is set");
+    sofo_context *const context = sofo_context_of(controller);
+    if (controller->readings.measure == NULL) {
+        return SOFO_FAIL(context, SOFO_ERROR_NOT_CONFIGURED, "no measurement callback is set");
     }
     SOFO_TRY(check_ready(controller));
     return leave(controller, measure_and_step(controller));
@@ -150,11 +185,12 @@ sofo_status sofo_step_measured(sofo_controller *controller, const double *x, con
 {
     SOFO_ENTER(controller, SOFO_IDLE);
     SOFO_REQUIRE(controller, x);
-    if (controller->n_outputs > 0) {
+    sofo_context *const context = sofo_context_of(controller);
+    if (context->n_outputs > 0) {
         SOFO_REQUIRE(controller, y);
     }
     SOFO_TRY(check_ready(controller));
-    controller->phase = SOFO_STEPPING;
+    context->phase = SOFO_STEPPING;
     return leave(controller, step_central(controller, x, y));
 }
 
@@ -164,17 +200,19 @@ sofo_status sofo_step_coordinator(sofo_controller *controller, const double *u, 
     SOFO_ENTER(controller, SOFO_IDLE);
     SOFO_REQUIRE(controller, y);
     SOFO_REQUIRE(controller, signal);
-    if (controller->limits != NULL) {
+    sofo_stages *const stages = sofo_stages_of(controller);
+    sofo_context *const context = sofo_context_of(controller);
+    if (sofo_bounds_of(stages) != NULL) {
         SOFO_REQUIRE(controller, u);
     }
-    SOFO_TRY(sofo_check_finite(controller, "u", controller->n_inputs, u));
-    if (controller->learning != NULL || sofo_is_denoised(controller)) {
-        return SOFO_FAIL(controller, SOFO_ERROR_CONFLICT,
+    SOFO_TRY(sofo_check_finite(context, "u", context->n_inputs, u));
+    if (stages->problem.learner.self != NULL || sofo_method(stages)->central) {
+        return SOFO_FAIL(context, SOFO_ERROR_CONFLICT,
                          "a coordinator does not read x, which learning and the denoised "
                          "gradient need");
     }
     SOFO_TRY(check_ready(controller));
-    controller->phase = SOFO_STEPPING;
+    context->phase = SOFO_STEPPING;
     return leave(controller, step_coordinator(controller, u, y, signal));
 }
 
@@ -183,17 +221,19 @@ sofo_status sofo_step_local(sofo_controller *controller, const double *x, const 
     SOFO_ENTER(controller, SOFO_IDLE);
     SOFO_REQUIRE(controller, x);
     SOFO_REQUIRE(controller, signal);
-    if (controller->n_outputs > 0) {
-        return SOFO_FAIL(controller, SOFO_ERROR_CONFLICT,
+    sofo_stages *const stages = sofo_stages_of(controller);
+    sofo_context *const context = sofo_context_of(controller);
+    if (context->n_outputs > 0) {
+        return SOFO_FAIL(context, SOFO_ERROR_CONFLICT,
                          "a local controller has no outputs, but this one has %zu",
-                         controller->n_outputs);
+                         context->n_outputs);
     }
-    if (controller->automatic || sofo_is_denoised(controller)) {
-        return SOFO_FAIL(controller, SOFO_ERROR_CONFLICT,
+    if (controller->step_size.automatic || sofo_method(stages)->central) {
+        return SOFO_FAIL(context, SOFO_ERROR_CONFLICT,
                          "a local controller has no sensitivity, which automatic steps and the "
                          "denoised gradient need");
     }
     SOFO_TRY(check_ready(controller));
-    controller->phase = SOFO_STEPPING;
+    context->phase = SOFO_STEPPING;
     return leave(controller, step_local(controller, x, signal));
 }

@@ -1,0 +1,33 @@
+/* What steps change, in named sections, for checkpoints and for the reset. */
+#ifndef SOFO_LIB_STATE_H
+#define SOFO_LIB_STATE_H
+
+#include "base/context.h"
+
+/* An array of numbers, or else of flags. The name is part of the checkpoint format. */
+typedef struct sofo_section {
+    const char *name; /* at most 23 of a to z, '.' and '_' */
+    double *values;
+    uint8_t *flags;
+    size_t count;
+    double lower; /* A checkpoint with a value outside [lower, upper] is damaged. */
+    double upper;
+    double initial; /* NaN where sofo_reset() restarts the stage in another way */
+} sofo_section;
+
+/* Is shown one section after another. No list is kept, so there can be any number of them. */
+typedef struct sofo_visitor {
+    void (*visit)(void *user, const sofo_section *section);
+    void *user;
+} sofo_visitor;
+
+void sofo_visit(const sofo_visitor *visitor, const char *name, double *values, size_t count,
+                double lower, double upper, double initial);
+
+/* Flags are 0 or 1, and start as 0. */
+void sofo_visit_flags(const sofo_visitor *visitor, const char *name, uint8_t *flags, size_t count);
+
+/* Sets every section that has an initial value to it. */
+extern const sofo_visitor sofo_clearing;
+
+#endif

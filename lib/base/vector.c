@@ -1,0 +1,58 @@
+#include "vector.h"
+
+void sofo_fill(size_t n, double value, double *out)
+{
+    for (size_t i = 0; i < n; ++i) {
+        out[i] = value;
+    }
+}
+
+SOFO_KERNEL(add, (const sofo_context *context, size_t n, const double *in, double *out),
+            (context, n, in, out))
+{
+    (void)context;
+#pragma omp simd
+    for (size_t i = 0; i < n; ++i) {
+        out[i] += in[i];
+    }
+}
+
+void sofo_add(const sofo_context *context, size_t n, const double *in, double *out)
+{
+    add(context, n, in, out);
+}
+
+void sofo_zero_flagged(size_t n, const uint8_t *flags, double *values)
+{
+    for (size_t i = 0; i < n; ++i) {
+        if (flags[i]) {
+            values[i] = 0.0;
+        }
+    }
+}
+
+SOFO_KERNEL(mark, (const sofo_context *context, size_t n, const double *values, uint64_t *marks),
+            (context, n, values, marks))
+{
+    (void)context;
+    uint64_t seen = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < n; ++i) {
+        seen |= sofo_finite_mark(values[i]);
+    }
+    *marks = seen;
+}
+
+size_t sofo_first_not_finite(const sofo_context *context, size_t n, const double *values)
+{
+    uint64_t marks;
+    mark(context, n, values, &marks);
+    if (!sofo_any_not_finite(marks)) {
+        return n;
+    }
+    size_t i = 0;
+    while (isfinite(values[i])) {
+        ++i;
+    }
+    return i;
+}

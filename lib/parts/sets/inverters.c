@@ -1,0 +1,157 @@
+/* The built-in set of a fleet: for each pair (P, Q), a rectangle cut by a circle about 0. */
+#include "base/allocation.h"
+#include "base/refusal.h"
+#include "base/vector.h"
+#include "parts/sets/projection.h"
+
+/* Squares of numbers up to this do not overflow. A larger rating is no rating. */
+#define LARGEST 1e150
+
+typedef struct fleet {
+    double *p_min;
+    double *p_max;
+    double *q_min;
+    double *q_max;
+    double *rating;
+} fleet;
+
+/* Projects onto the rectangles, which is the whole answer if no pair is left outside its circle. */
+SOFO_KERNEL(clip,
+            (const sofo_context *context, const fleet *data, const double *point, double *projected,
+             bool *any_outside),
+            (context, data, point, projected, any_outside))
+{
+    const fleet set = *data;
+    const size_t n_agents = context->n_inputs / 2;
+    uint64_t outside = 0;
+#pragma omp simd reduction(| : outside)
+    for (size_t k = 0; k < n_agents; ++k) {
+        const double p = sofo_clamp(point[2 * k], set.p_min[k], set.p_max[k]);
+        const double q = sofo_clamp(point[2 * k + 1], set.q_min[k], set.q_max[k]);
+        projected[2 * k] = p;
+        projected[2 * k + 1] = q;
+        outside |= sofo_bits(p * p + q * q > set.rating[k] * set.rating[k] ? 1.0 : 0.0);
+    }
+    *any_outside = outside != 0;
+}
+
+/*
+ * A pair that is still outside belongs on the arc of the circle that runs between its clipped point
+ * and the rectangle's point nearest to 0, as near to the point's own direction as the arc allows.
+ * Along the arc each coordinate's square is monotonic, so clamping the squares finds it.
+ */
+SOFO_KERNEL(pull_onto_arcs,
+            (const sofo_context *context, const fleet *data, const double *point,
+             double *projected),
+            (context, data, point, projected))
+{
+    const fleet set = *data;
+    const size_t n_agents = context->n_inputs / 2;
+#pragma omp simd
+    for (size_t k = 0; k < n_agents; ++k) {
+        const double p_far = projected[2 * k];
+        const double q_far = projected[2 * k + 1];
+        const double p_near = sofo_clamp(0.0, set.p_min[k], set.p_max[k]);
+        const double q_near = sofo_clamp(0.0, set.q_min[k], set.q_max[k]);
+        const double s2 = set.rating[k] * set.rating[k];
+
+        const double size = sofo_max(fabs(point[2 * k]), fabs(point[2 * k + 1]));
+        const double inverse = 1.0 / sofo_max(size, DBL_MIN);
+        const double p = point[2 * k] * inverse;
+        const double q = point[2 * k + 1] * inverse;
+        const double stretch = s2 / sofo_max(p * p + q * q, 0.5);
+
+        const double p2 = sofo_clamp(p * p * stretch, s2 - q_far * q_far, s2 - q_near * q_near);
+        const double q2 = sofo_clamp(q * q * stretch, s2 - p_far * p_far, s2 - p_near * p_near);
+        const double p_arc = sofo_clamp(sqrt(sofo_max(p2, 0.0)), fabs(p_near), fabs(p_far));
+        const double q_arc = sofo_clamp(sqrt(sofo_max(q2, 0.0)), fabs(q_near), fabs(q_far));
+
+        const bool outside = p_far * p_far + q_far * q_far > s2;
+        projected[2 * k] = outside ? copysign(p_arc, p_far) : p_far;
+        projected[2 * k + 1] = outside ? copysign(q_arc, q_far) : q_far;
+    }
+}
+
+static sofo_status apply(sofo_context *context, const sofo_part *part, const double *in,
+                         double *out)
+{
+    bool any_outside;
+    clip(context, part->data, in, out, &any_outside);
+    if (any_outside) {
+        pull_onto_arcs(context, part->data, in, out);
+    }
+    return SOFO_OK;
+}
+
+static const sofo_part_type fleet_type = {.apply = apply, .agent_size = 2};
+
+static sofo_status check_inverter(const sofo_context *context, size_t k, double p_min, double p_max,
+                                  double q_min, double q_max, double rating)
+{
+    SOFO_TRY(sofo_check_interval(context, "p_min", "p_max", k, p_min, p_max));
+    SOFO_TRY(sofo_check_interval(context, "q_min", "q_max", k, q_min, q_max));
+    if (!(rating >= 0.0)) {
+        return SOFO_FAIL(context, SOFO_ERROR_ARGUMENT, "rating[%zu] is %g, but must be at least 0",
+                         k, rating);
+    }
+    const double p = sofo_clamp(0.0, p_min, p_max);
+    const double q = sofo_clamp(0.0, q_min, q_max);
+    if (rating <= LARGEST && p * p + q * q > rating * rating) {
+        return SOFO_FAIL(context, SOFO_ERROR_ARGUMENT,
+                         "inverter %zu has no feasible point: its bounds need %g, beyond its "
+                         "rating of %g",
+                         k, sqrt(p * p + q * q), rating);
+    }
+    return SOFO_OK;
+}
+
+static sofo_status install(sofo_problem *problem, fleet *set)
+{
+    const size_t n = problem->context.n_inputs / 2;
+    const sofo_array arrays[] = {
+        SOFO_ARRAY(set->p_min, n), SOFO_ARRAY(set->p_max, n),  SOFO_ARRAY(set->q_min, n),
+        SOFO_ARRAY(set->q_max, n), SOFO_ARRAY(set->rating, n),
+    };
+    void *block;
+    SOFO_ALLOCATE(&problem->context, *set, arrays, &block);
+    sofo_fill(n, INFINITY, set->p_max);
+    sofo_fill(n, -INFINITY, set->q_min);
+    sofo_fill(n, INFINITY, set->q_max);
+    sofo_fill(n, INFINITY, set->rating);
+    sofo_projection_replace(problem, &fleet_type, block);
+    return SOFO_OK;
+}
+
+sofo_status sofo_set_projection_inverters(sofo_controller *controller, const double *p_min,
+                                          const double *p_max, const double *q_min,
+                                          const double *q_max, const double *rating)
+{
+    SOFO_ENTER(controller, SOFO_MEASURING);
+    sofo_problem *const problem = sofo_problem_of(controller);
+    sofo_context *const context = sofo_context_of(controller);
+    if (context->n_inputs % 2 != 0) {
+        return SOFO_FAIL(context, SOFO_ERROR_CONFLICT,
+                         "inverters take inputs in pairs, but there are %zu", context->n_inputs);
+    }
+    const size_t n = context->n_inputs / 2;
+    const fleet *const kept = sofo_part_data(&problem->projection, &fleet_type);
+    fleet set = kept != NULL ? *kept : (fleet){0};
+    for (size_t k = 0; k < n; ++k) {
+        SOFO_TRY(check_inverter(context, k, sofo_setting(p_min, set.p_min, k, 0.0),
+                                sofo_setting(p_max, set.p_max, k, INFINITY),
+                                sofo_setting(q_min, set.q_min, k, -INFINITY),
+                                sofo_setting(q_max, set.q_max, k, INFINITY),
+                                sofo_setting(rating, set.rating, k, INFINITY)));
+    }
+    if (kept == NULL) {
+        SOFO_TRY(install(problem, &set));
+    }
+    sofo_copy(n, p_min, set.p_min);
+    sofo_copy(n, p_max, set.p_max);
+    sofo_copy(n, q_min, set.q_min);
+    sofo_copy(n, q_max, set.q_max);
+    for (size_t k = 0; rating != NULL && k < n; ++k) {
+        set.rating[k] = rating[k] <= LARGEST ? rating[k] : INFINITY;
+    }
+    return SOFO_OK;
+}

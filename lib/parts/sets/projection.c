@@ -1,0 +1,48 @@
+#include "projection.h"
+
+#include "base/refusal.h"
+#include "base/vector.h"
+
+void sofo_projection_replace(sofo_problem *problem, const sofo_part_type *type, void *data)
+{
+    if (type != problem->projection.type) {
+        problem->outdated = true;
+    }
+    sofo_part_replace(&problem->context, &problem->projection, type, data);
+}
+
+void sofo_agents_take_largest(const sofo_problem *problem, double *values)
+{
+    const size_t size = sofo_agent_size(problem);
+    for (size_t first = 0; size > 1 && first < problem->context.n_inputs; first += size) {
+        double largest = values[first];
+        for (size_t i = first + 1; i < first + size; ++i) {
+            largest = sofo_max(largest, values[i]);
+        }
+        for (size_t i = first; i < first + size; ++i) {
+            values[i] = largest;
+        }
+    }
+}
+
+static sofo_status call_host(sofo_context *context, const sofo_part *part, const double *in,
+                             double *out)
+{
+    static const sofo_role role = {"projection", SOFO_ERROR_PROJECTION};
+    sofo_fill_nan(part->size, out);
+    const int32_t result =
+        part->callback.projection(part->user, context->step, part->size, in, out);
+    return sofo_callback_output(context, &role, result, out, part->size);
+}
+
+static const sofo_part_type host_type = {.apply = call_host};
+
+sofo_status sofo_set_projection(sofo_controller *controller, sofo_project_fn project, void *user)
+{
+    SOFO_ENTER(controller, SOFO_MEASURING);
+    sofo_problem *const problem = sofo_problem_of(controller);
+    sofo_projection_replace(problem, project != NULL ? &host_type : &sofo_identity_type, NULL);
+    problem->projection.callback.projection = project;
+    problem->projection.user = user;
+    return SOFO_OK;
+}

@@ -1,0 +1,27 @@
+/* What the sets have in common. */
+#ifndef SOFO_LIB_PROJECTION_H
+#define SOFO_LIB_PROJECTION_H
+
+#include "parts/problem.h"
+
+/* Every projection in a step goes through here. `point` and `projected` never overlap. */
+static inline sofo_status sofo_project(sofo_problem *problem, const double *point,
+                                       double *projected)
+{
+    return sofo_part_apply(&problem->context, &problem->projection, point, projected);
+}
+
+/* Puts a set in place, which takes `data` over. */
+void sofo_projection_replace(sofo_problem *problem, const sofo_part_type *type, void *data);
+
+/* How many neighbouring inputs must share a step size for the projection to stay exact. */
+static inline size_t sofo_agent_size(const sofo_problem *problem)
+{
+    const size_t size = problem->projection.type->agent_size;
+    return size != 0 ? size : problem->context.n_inputs;
+}
+
+/* Gives each input the largest of its agent's values. */
+void sofo_agents_take_largest(const sofo_problem *problem, double *values);
+
+#endif

@@ -1,0 +1,32 @@
+/* The report on the limits, from whatever keeps them. */
+#include "base/refusal.h"
+#include "stages/limits/multipliers.h"
+
+static sofo_limit_report report_on(const sofo_stages *stages, size_t output)
+{
+    const sofo_multipliers_type *const type = sofo_multipliers(stages);
+    if (type == NULL) {
+        return (sofo_limit_report){.state = SOFO_LIMIT_FREE};
+    }
+    return type->report(sofo_stage_data(stages, SOFO_SLOT_MULTIPLIERS), &stages->problem, output);
+}
+
+sofo_status sofo_get_limit_report(const sofo_controller *controller, int32_t *states,
+                                  double *multipliers, double *margins)
+{
+    SOFO_ENTER(controller, SOFO_STEPPING);
+    const sofo_stages *const stages = sofo_stages_of(controller);
+    for (size_t j = 0; j < stages->problem.context.n_outputs; ++j) {
+        const sofo_limit_report report = report_on(stages, j);
+        if (states != NULL) {
+            states[j] = report.state;
+        }
+        if (multipliers != NULL) {
+            multipliers[j] = report.multiplier;
+        }
+        if (margins != NULL) {
+            margins[j] = report.margin;
+        }
+    }
+    return SOFO_OK;
+}

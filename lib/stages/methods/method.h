@@ -1,0 +1,28 @@
+/* The methods: each turns the gradient in x into a gradient in u. */
+#ifndef SOFO_LIB_METHOD_H
+#define SOFO_LIB_METHOD_H
+
+#include "stages/stage.h"
+
+typedef struct sofo_method_type {
+    sofo_stage_type stage;
+    /* Optional: moves the points at which the costs' gradients are taken. */
+    sofo_status (*relocate)(void *self, sofo_problem *problem, const sofo_view *view,
+                            const double **x, const double **y);
+    /* out = A' in. The two never overlap. */
+    sofo_status (*apply)(void *self, sofo_problem *problem, const sofo_view *view, const double *in,
+                         double *out);
+    bool ignores_ratios; /* The step does not depend on how agents comply. */
+    bool central;        /* It needs x and C in one place, so the step cannot be split. */
+} sofo_method_type;
+
+extern const sofo_method_type sofo_stochastic_type;
+extern const sofo_method_type sofo_deterministic_type;
+
+/* The slot is never empty. */
+static inline const sofo_method_type *sofo_method(const sofo_stages *stages)
+{
+    return (const sofo_method_type *)stages->slots[SOFO_SLOT_METHOD].type;
+}
+
+#endif
