@@ -19,6 +19,7 @@ sim_tests = {
   'scenario': [],
   'outputs': [],
   'table': [],
+  'baselines': [],
   'real_data': [],
   'control': ['long'],
   'real_targets': ['long'],

@@ -4,7 +4,7 @@ import math
 import unittest
 from itertools import pairwise
 
-from tool import assert_close, run, traced
+from tool import InFolder, assert_close, run, traced
 
 RATING = 880
 CONTROLLERS = ["droop", "dofo", "sofo", "denoised"]
@@ -18,7 +18,7 @@ MISBEHAVIOURS = [
 ]
 
 
-class Control(unittest.TestCase):
+class Control(InFolder):
     def test_each_controller_helps_under_each_misbehaviour(self):
         for controller in CONTROLLERS:
             clean = run(f"--period 30 --controller {controller}")
@@ -45,6 +45,16 @@ class Control(unittest.TestCase):
         for delay in [0, 4]:
             _, trace = traced(f"--period 600 --delay {delay}")
             assert [q != 0 for q in trace["q_set_kvar_18"]].index(True) == delay + 1
+
+    def test_first_setpoints(self):
+        def first(start):
+            _, trace = traced(f"--period 3600 --start {start}", "--pv", sun)
+            return trace["p_set_kw_18"][0], trace["q_set_kvar_18"][0]
+
+        sun = self.write_profile("sun.csv", "kw", "1", "1")
+        assert first("zero") == (0, 0)
+        assert first("free") == (800, 0)
+        assert 0 < first("random")[0] < 800
 
     def test_nothing_moves_without_readings(self):
         assert run("--period 600 --loss 1")["movement_kva"] == 0

@@ -132,7 +132,7 @@ START_TEST(droop_curve_has_the_corners_of_the_standard)
     static const double points[][2] = {{0.8, 0.44}, {0.92, 0.44},  {0.95, 0.22},  {0.98, 0},
                                        {1.02, 0},   {1.05, -0.22}, {1.08, -0.44}, {1.2, -0.44}};
     for (size_t i = 0; i < sizeof points / sizeof *points; i++) {
-        ck_assert_double_eq_tol(droop_curve(points[i][0]), points[i][1], 1e-12);
+        ck_assert_double_eq_tol(curve_q(&DEFAULT_CURVE, points[i][0]), points[i][1], 1e-12);
     }
 }
 END_TEST

@@ -61,11 +61,11 @@ static bool prepare(run_state *run, const sim_options *options, feeder_error *er
 static bool simulate(run_state *run, const sim_options *options, feeder_error *error)
 {
     batch_entry entries[] = {
-        {.variant = {options->controller, options->compliance, false},
+        {.variant = {options->controller, options->compliance},
          .watch = record_step,
          .user = &run->recordings[0],
          .unmet_steps = run->unmet_steps},
-        {.variant = {CONTROL_NONE, options->compliance, false},
+        {.variant = {CONTROL_NONE, options->compliance},
          .watch = record_step,
          .user = &run->recordings[1]},
     };

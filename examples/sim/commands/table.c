@@ -75,7 +75,6 @@ static bool tabulate(const sim_scenario *scenario, const sim_models *models, fee
     const size_t n_entries = sizeof entries / sizeof *entries;
     for (size_t i = 0; i < n_entries; i++) {
         entries[i].variant.controller = CONTROLLERS[i % N_CONTROLLERS];
-        entries[i].variant.random_start = true;
         if (!law_parse(LAWS[i / N_CONTROLLERS], &entries[i].variant.law, error)) {
             return false;
         }

@@ -41,8 +41,8 @@ static bool simulate_day(sim_batch *batch, size_t job, sim_plant *plant, sim_con
     const batch_entry *entry = &batch->entries[job / batch->runs];
     step_watcher *watch = job % batch->runs == 0 ? entry->watch : NULL;
     for (size_t step = 0; step < batch->scenario->n_steps; step++) {
-        control->ask(control, step, plant);
-        if (!plant_respond(plant, step, error) ||
+        if (!plant_advance(plant, step, error) || !control->ask(control, plant, error) ||
+            !plant_respond(plant, error) ||
             (control->observe && !control->observe(control, plant, tally, error))) {
             const long second = (long)scenario_time(batch->scenario, step);
             return FAIL(error, "%s, at %02ld:%02ld:%02ld: %s",

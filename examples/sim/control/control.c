@@ -4,24 +4,27 @@
 
 const char *control_key(int controller)
 {
-    static const char *const keys[] = {"none", "droop", "dofo", "sofo", "denoised"};
+    static const char *const keys[] = {"none", "droop", "hindsight", "dofo", "sofo", "denoised"};
     return keys[controller];
 }
 
 const char *control_title(int controller)
 {
-    static const char *const titles[] = {"uncontrolled", "droop", "D-OFO", "S-OFO", "denoised"};
+    static const char *const titles[] = {"uncontrolled", "droop", "hindsight",
+                                         "D-OFO",        "S-OFO", "denoised"};
     return titles[controller];
 }
 
-static void ask_for_everything(sim_control *control, size_t step, sim_plant *plant)
+static bool ask_for_everything(sim_control *control, sim_plant *plant, feeder_error *error)
 {
+    (void)error;
     (void)control;
     const sim_scenario *scenario = plant->scenario;
     for (size_t i = 0; i < scenario->n_units; i++) {
-        plant->asked[2 * i] = fmin(scenario->available[step], scenario->rating);
+        plant->asked[2 * i] = fmin(scenario->available[plant->step], scenario->rating);
         plant->asked[2 * i + 1] = 0;
     }
+    return true;
 }
 
 static void destroy_nothing(sim_control *control)
@@ -38,6 +41,8 @@ sim_control *control_create(const sim_scenario *scenario, const sim_models *mode
         return &none;
     case CONTROL_DROOP:
         return droop_create(scenario, run, error);
+    case CONTROL_HINDSIGHT:
+        return hindsight_create(scenario, error);
     default:
         return ofo_create(scenario, models, variant, run, error);
     }

@@ -10,14 +10,13 @@
 typedef struct sim_variant {
     int controller;
     compliance_law law;
-    bool random_start; /* else the setpoints start at zero */
 } sim_variant;
 
 /* Each kind of controller has this as its first member. */
 typedef struct sim_control sim_control;
 struct sim_control {
-    /* Write plant->asked for this step. */
-    void (*ask)(sim_control *control, size_t step, sim_plant *plant);
+    /* Write plant->asked for the plant's step. */
+    bool (*ask)(sim_control *control, sim_plant *plant, feeder_error *error);
     /* See how the plant answered. May be NULL. */
     bool (*observe)(sim_control *control, const sim_plant *plant, sim_tally *tally,
                     feeder_error *error);
@@ -34,10 +33,8 @@ sim_control *control_create(const sim_scenario *scenario, const sim_models *mode
 
 /* The kinds behind control_create. */
 sim_control *droop_create(const sim_scenario *scenario, uint64_t run, feeder_error *error);
+sim_control *hindsight_create(const sim_scenario *scenario, feeder_error *error);
 sim_control *ofo_create(const sim_scenario *scenario, const sim_models *models,
                         const sim_variant *variant, uint64_t run, feeder_error *error);
-
-/* The default volt-var curve of IEEE 1547-2018 category B: Q as a share of the rating. */
-double droop_curve(double voltage);
 
 #endif

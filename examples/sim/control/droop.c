@@ -5,9 +5,6 @@
 #include "base/text.h"
 #include "control/control.h"
 
-#define DEADBAND_PU 0.02
-#define SLOPE_WIDTH_PU 0.06
-#define MAX_Q_SHARE 0.44
 #define RESPONSE_SECONDS 5.0 /* to 90% of a change */
 
 /* A response quicker than this would ring only because the simulation is sampled. */
@@ -20,22 +17,18 @@ typedef struct droop_control {
     double q[];
 } droop_control;
 
-double droop_curve(double voltage)
-{
-    const double share = (fabs(voltage - 1) - DEADBAND_PU) / SLOPE_WIDTH_PU;
-    return share <= 0 ? 0 : copysign(MAX_Q_SHARE * fmin(share, 1), 1 - voltage);
-}
-
 /* Q has priority, as the standard asks. */
-static void droop_ask(sim_control *control, size_t step, sim_plant *plant)
+static bool droop_ask(sim_control *control, sim_plant *plant, feeder_error *error)
 {
+    (void)error;
     const droop_control *droop = (const droop_control *)control;
     const sim_scenario *scenario = plant->scenario;
     for (size_t i = 0; i < scenario->n_units; i++) {
         const double room = sqrt(scenario->rating * scenario->rating - droop->q[i] * droop->q[i]);
-        plant->asked[2 * i] = fmin(scenario->available[step], room);
+        plant->asked[2 * i] = fmin(scenario->available[plant->step], room);
         plant->asked[2 * i + 1] = droop->q[i];
     }
+    return true;
 }
 
 static bool droop_observe(sim_control *control, const sim_plant *plant, sim_tally *tally,
@@ -50,7 +43,8 @@ static bool droop_observe(sim_control *control, const sim_plant *plant, sim_tall
         if (scenario->options->noise > 0) {
             voltage += scenario->options->noise * draw_normal(&droop->noise);
         }
-        droop->q[i] += droop->gain * (scenario->rating * droop_curve(voltage) - droop->q[i]);
+        const double wanted = scenario->rating * curve_q(&scenario->options->curve, voltage);
+        droop->q[i] += droop->gain * (wanted - droop->q[i]);
     }
     return true;
 }

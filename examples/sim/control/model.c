@@ -117,7 +117,7 @@ static bool build_dense(network_model *model, feeder_flow *flow, const sim_scena
 bool models_build(sim_models *models, const sim_scenario *scenario, feeder_error *error)
 {
     *models = (sim_models){0};
-    if (scenario->options->controller < CONTROL_DOFO) {
+    if (!uses_libsofo(scenario->options)) {
         return true;
     }
     feeder_flow *flow = feeder_flow_create(scenario->grid, error);

@@ -134,15 +134,26 @@ static bool set_random_start(ofo_control *ofo, uint64_t run)
     return sofo_set_setpoint(ofo->controller, ofo->values);
 }
 
+static bool set_start(ofo_control *ofo, uint64_t run)
+{
+    const sim_scenario *scenario = ofo->scenario;
+    if (scenario->options->start == START_FREE) {
+        const double all = fmin(scenario->available[0], scenario->rating);
+        return sofo_set_setpoint(ofo->controller, per_input(ofo, all, 0));
+    }
+    return scenario->options->start == START_RANDOM && set_random_start(ofo, run);
+}
+
 static bool controller_failed(const ofo_control *ofo, feeder_error *error)
 {
     return FAIL(error, "controller: %s", sofo_last_error(ofo->controller));
 }
 
-static void ofo_ask(sim_control *control, size_t step, sim_plant *plant)
+static bool ofo_ask(sim_control *control, sim_plant *plant, feeder_error *error)
 {
-    (void)step;
-    sofo_get_setpoint(((ofo_control *)control)->controller, plant->asked);
+    const ofo_control *ofo = (const ofo_control *)control;
+    return sofo_get_setpoint(ofo->controller, plant->asked) == SOFO_OK ||
+           controller_failed(ofo, error);
 }
 
 static void tally_unmet_limits(ofo_control *ofo, sim_tally *tally)
@@ -225,8 +236,7 @@ static bool ofo_init(ofo_control *ofo, const sim_variant *variant, uint64_t run,
     /* No BLAS: the runs fill the cores already, and its sums depend on its own threads. */
     if (sofo_set_backends(ofo->controller, SOFO_BACKEND_AVX2) ||
         set_units(ofo, methods[variant->controller]) || set_model(ofo, run) ||
-        set_voltage_goal(ofo) || set_motion(ofo) ||
-        (variant->random_start && set_random_start(ofo, run))) {
+        set_voltage_goal(ofo) || set_motion(ofo) || set_start(ofo, run)) {
         return controller_failed(ofo, error);
     }
     return meters_init(&ofo->meters, ofo->scenario, run, error);

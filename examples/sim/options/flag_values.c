@@ -64,6 +64,11 @@ bool read_law(const sim_flag *flag, const char *value, sim_options *options, fee
     return law_parse(value, field(flag, options), error);
 }
 
+bool read_curve(const sim_flag *flag, const char *value, sim_options *options, feeder_error *error)
+{
+    return curve_parse(value, field(flag, options), error);
+}
+
 bool read_step_size(const sim_flag *flag, const char *value, sim_options *options,
                     feeder_error *error)
 {

@@ -57,8 +57,15 @@ const sim_flag FLAGS[] = {
      FIELD(loss), 0, 1},
 
     HEADING("The controller", DAY),
-    {"--controller", "none|droop|dofo|sofo|denoised", "who sets P and Q (sofo)", RUN, read_choice,
-     FIELD(controller), 0, 0},
+    {"--controller", "none|droop|hindsight|dofo|sofo|denoised", "who sets P and Q (sofo)", RUN,
+     read_choice, FIELD(controller), 0, 0},
+    {"--volt-var", "V1,V2,V3,V4[:Q]",
+     "droop's curve: its corners in pu, and its most Q as\na share of the rating "
+     "(0.92,0.98,1.02,1.08:0.44)",
+     RUN, read_curve, FIELD(curve), 0, 0},
+    {"--start", "zero|free|random",
+     "the first setpoints: 0, all available power, or\nany in the set (zero)", RUN, read_choice,
+     FIELD(start), 0, 0},
     {"--step-size", "A|auto", "alpha, in per unit (run: auto; table: 0.05)", DAY, read_step_size,
      FIELD(step_size), 0, 0},
     {"--weights", "P,Q,Y", "cost of curtailment, of Q and of voltage (4,1,8)", DAY, read_weights,

@@ -25,8 +25,8 @@ struct sim_flag {
 
 extern const sim_flag FLAGS[];
 
-flag_reader read_switch, read_text, read_number, read_whole, read_choice, read_law, read_step_size,
-    read_weights, read_band, read_time, read_plot_path;
+flag_reader read_switch, read_text, read_number, read_whole, read_choice, read_law, read_curve,
+    read_step_size, read_weights, read_band, read_time, read_plot_path;
 
 /* Print the help of one command, or of the tool if `name` is NULL. */
 void help_print(const char *name, unsigned commands);

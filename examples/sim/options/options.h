@@ -5,14 +5,23 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "options/curve.h"
 #include "options/law.h"
 
 /* Bits, so that a flag can list the commands that take it. */
 typedef enum sim_command { POWERFLOW = 1, RUN = 2, TABLE = 4 } sim_command;
 
-/* Each of these is in the order of its flag's choices. */
-enum { CONTROL_NONE, CONTROL_DROOP, CONTROL_DOFO, CONTROL_SOFO, CONTROL_DENOISED };
+/* Each of these is in the order of its flag's choices. libsofo's controllers come last. */
+enum {
+    CONTROL_NONE,
+    CONTROL_DROOP,
+    CONTROL_HINDSIGHT,
+    CONTROL_DOFO,
+    CONTROL_SOFO,
+    CONTROL_DENOISED
+};
 enum { MODEL_KNOWN, MODEL_STALE, MODEL_LEARN, MODEL_ADAPT };
+enum { START_ZERO, START_FREE, START_RANDOM };
 enum { METERED_NONE, METERED_LOADS, METERED_PV, METERED_BOTH };
 enum { WEIGHT_P, WEIGHT_Q, WEIGHT_Y, N_WEIGHTS };
 
@@ -30,7 +39,8 @@ typedef struct sim_options {
     double saturation, dead_zone, noise, loss;
     uint64_t delay;
 
-    int controller, model;
+    int controller, model, start;
+    volt_var_curve curve;
     double step_size, weights[N_WEIGHTS];
     bool has_voltage_limit;
     double band[2], risk, rate_limit, filter;
@@ -39,5 +49,10 @@ typedef struct sim_options {
     bool json;
     const char *trace_path, *plot_path;
 } sim_options;
+
+static inline bool uses_libsofo(const sim_options *options)
+{
+    return options->controller >= CONTROL_DOFO;
+}
 
 #endif

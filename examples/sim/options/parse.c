@@ -14,6 +14,8 @@ static sim_options defaults(sim_command command)
         .compliance = {.name = "full", .kind = LAW_FULL},
         .saturation = 1,
         .controller = CONTROL_SOFO,
+        .start = command == TABLE ? START_RANDOM : START_ZERO,
+        .curve = DEFAULT_CURVE,
         .step_size = command == TABLE ? 0.05 : STEP_SIZE_AUTO,
         .weights = {4, 1, 8},
         .band = {0.95, 1.05},
@@ -77,10 +79,40 @@ static bool check_together(const sim_options *options, feeder_error *error)
     if (options->pv_kw > 0 && options->as_metered & METERED_PV) {
         return FAIL(error, "--pv-kw scales the PV, which --as-metered leaves as it is");
     }
-    if (options->controller < CONTROL_DOFO &&
-        (options->model != MODEL_KNOWN || options->rate_limit > 0 || options->filter > 0)) {
-        return FAIL(error, "--model, --rate-limit and --filter need --controller dofo, sofo or "
-                           "denoised");
+    return true;
+}
+
+/* The first flag that only libsofo can act on, or NULL. */
+static const char *flag_for_libsofo(const sim_options *options)
+{
+    const struct {
+        const char *name;
+        bool is_given;
+    } flags[] = {
+        {"--model", options->model != MODEL_KNOWN},
+        {"--rate-limit", options->rate_limit > 0},
+        {"--filter", options->filter > 0},
+        {"--start", options->start != START_ZERO},
+    };
+    for (size_t i = 0; i < sizeof flags / sizeof *flags; i++) {
+        if (flags[i].is_given) {
+            return flags[i].name;
+        }
+    }
+    return NULL;
+}
+
+static bool check_controller(const sim_options *options, feeder_error *error)
+{
+    if (!uses_libsofo(options) && flag_for_libsofo(options)) {
+        return FAIL(error, "%s and its like need --controller dofo, sofo or denoised",
+                    flag_for_libsofo(options));
+    }
+    if (options->curve.name && options->controller != CONTROL_DROOP) {
+        return FAIL(error, "--volt-var needs --controller droop");
+    }
+    if (options->dead_zone > 0 && options->controller == CONTROL_HINDSIGHT) {
+        return FAIL(error, "--controller hindsight cannot take --dead-zone, which is not convex");
     }
     return true;
 }
@@ -97,5 +129,5 @@ bool options_parse(sim_command command, int argc, char **argv, sim_options *opti
     if (options->has_voltage_limit) {
         options->weights[WEIGHT_Y] = 0;
     }
-    return check_together(options, error);
+    return check_together(options, error) && check_controller(options, error);
 }

@@ -66,16 +66,23 @@ static double actuate(const sim_scenario *scenario, double setpoint)
     return fabs(setpoint) > ceiling ? copysign(ceiling, setpoint) : setpoint;
 }
 
-bool plant_respond(sim_plant *plant, size_t step, feeder_error *error)
+bool plant_advance(sim_plant *plant, size_t step, feeder_error *error)
 {
     const sim_scenario *scenario = plant->scenario;
     plant->step = step;
     if (scenario_closes_ties(scenario, step) && !close_ties(plant->flow, scenario->grid, error)) {
         return false;
     }
-    scenario_injections(scenario, step, plant->scratch, plant->p, plant->q);
     law_draw(plant->law, &plant->draws, step == 0 ? INFINITY : scenario->options->period,
              scenario->n_units, plant->phi);
+    return true;
+}
+
+bool plant_respond(sim_plant *plant, feeder_error *error)
+{
+    const sim_scenario *scenario = plant->scenario;
+    const size_t step = plant->step;
+    scenario_injections(scenario, step, plant->scratch, plant->p, plant->q);
     for (size_t i = 0; i < scenario->n_units; i++) {
         const double p = fmin(actuate(scenario, plant->asked[2 * i]), scenario->available[step]);
         plant->delivered[2 * i] = plant->phi[i] * p;

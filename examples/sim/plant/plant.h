@@ -22,8 +22,11 @@ bool plant_init(sim_plant *plant, const sim_scenario *scenario, const compliance
                 uint64_t run, feeder_error *error);
 void plant_release(sim_plant *plant);
 
-/* Turn `asked` into `delivered` and `voltages`. Steps come in order, from 0. */
-bool plant_respond(sim_plant *plant, size_t step, feeder_error *error);
+/* Go to a step, and draw its compliance. Steps come in order, from 0. */
+bool plant_advance(sim_plant *plant, size_t step, feeder_error *error);
+
+/* Turn `asked` into `delivered` and `voltages`. A step may be tried many times. */
+bool plant_respond(sim_plant *plant, feeder_error *error);
 
 /* The controller's objective at this step, without regularization. */
 double plant_cost(const sim_plant *plant);

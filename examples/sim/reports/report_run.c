@@ -31,7 +31,7 @@ static const summary_row ROWS[] = {
 /* How the controller holds C, or NULL if it has none. */
 static const char *sensitivity_form(const sim_options *options, const sim_models *models)
 {
-    if (options->controller < CONTROL_DOFO) {
+    if (!uses_libsofo(options)) {
         return NULL;
     }
     if (options->model >= MODEL_LEARN) {
@@ -107,9 +107,15 @@ static void print_conditions(const sim_options *options)
 {
     printf("%-12s", "Compliance");
     text_print(stdout, options->compliance.name);
+    if (options->curve.name) {
+        printf("\n%-12s", "Volt-var");
+        text_print(stdout, options->curve.name);
+    }
     printf("\n%-12s%g to %g pu", "Band", options->band[0], options->band[1]);
-    if (!options->has_voltage_limit || options->controller < CONTROL_DOFO) {
+    if (!options->has_voltage_limit || options->controller <= CONTROL_DROOP) {
         puts(", not enforced");
+    } else if (options->controller == CONTROL_HINDSIGHT) {
+        puts(", held at every step");
     } else if (options->risk > 0) {
         printf(", held at a risk of %g\n", options->risk);
     } else {
@@ -125,6 +131,9 @@ static void print_json(const sim_scenario *scenario, const sim_models *models,
     json_open(&json, NULL, '{');
     json_text(&json, "controller", control_key(options->controller));
     json_text(&json, "compliance", options->compliance.name);
+    if (options->curve.name) {
+        json_text(&json, "volt_var", options->curve.name);
+    }
     json_text(&json, "sensitivity", sensitivity_form(options, models));
     json_number(&json, "radial_error",
                 models->at_start.parents && !models->at_start.dense ? models->at_start.tree_error
