@@ -5,6 +5,8 @@ sofo_sources = files(
   'theory.c',
   'base/allocation.c',
   'base/backend.c',
+  'base/decimal.c',
+  'base/format.c',
   'base/refusal.c',
   'base/state.c',
   'base/status.c',

@@ -53,6 +53,15 @@ foreach topic : quick_topics + long_topics
   )
 endforeach
 
+# The library does not export its formatter.
+test('format',
+  executable('test_format', 'base/test_format.c', '../lib/base/decimal.c', '../lib/base/format.c',
+    include_directories: internal_include,
+    dependencies: test_support_dep,
+  ),
+  suite: 'base',
+)
+
 subdir('theory')
 subdir('cpp')
 subdir('sim')

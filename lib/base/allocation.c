@@ -4,8 +4,11 @@
 
 #include <string.h>
 
-/* Arrays start on a cache line, so that no vector load straddles two. */
-enum { LINE = 64 };
+/*
+ * Arrays start on a cache line, so that no vector load straddles two. A 32-bit processor seldom has
+ * vectors of doubles, or memory to spare.
+ */
+enum { LINE = SIZE_MAX > UINT32_MAX ? 64 : sizeof(double) };
 
 static size_t whole_lines(size_t bytes)
 {

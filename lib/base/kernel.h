@@ -11,8 +11,11 @@
 
 #ifdef __GNUC__
 #define SOFO_INLINE static inline __attribute__((always_inline))
+#define SOFO_PRAGMA(words) _Pragma(#words)
+#define SOFO_UNROLL(count) SOFO_PRAGMA(GCC unroll count)
 #else
 #define SOFO_INLINE static inline
+#define SOFO_UNROLL(count)
 #endif
 
 /*

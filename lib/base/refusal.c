@@ -2,16 +2,13 @@
 
 #include "base/vector.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-
 void sofo_explain(const sofo_context *context, const char *format, ...)
 {
     /* Getters explain themselves too, and no controller is really const. */
     sofo_context *const writable = (sofo_context *)context;
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(writable->error, sizeof writable->error, format, arguments);
+    sofo_format_list(writable->error, sizeof writable->error, format, arguments);
     va_end(arguments);
 }
 
@@ -44,7 +41,7 @@ sofo_status sofo_check_values(const sofo_context *context, const char *name, siz
     for (size_t i = 0; values != NULL && i < n; ++i) {
         if (!(values[i] >= lower && values[i] <= upper)) {
             char element[48];
-            (void)snprintf(element, sizeof element, "%s[%zu]", name, i);
+            sofo_format(element, sizeof element, "%s[%zu]", name, i);
             return sofo_check_value(context, element, values[i], lower, upper);
         }
     }

@@ -3,6 +3,7 @@
 #define SOFO_LIB_REFUSAL_H
 
 #include "base/context.h"
+#include "base/format.h"
 
 #define SOFO_TRY(call)                                                                             \
     do {                                                                                           \
@@ -12,15 +13,10 @@
         }                                                                                          \
     } while (0)
 
-/* Records a printf-style message and yields `status`. */
+/* Records a message, as sofo_format() writes it, and yields `status`. */
 #define SOFO_FAIL(context, status, ...) (sofo_explain(context, __VA_ARGS__), (status))
 
-#if defined(__MINGW32__) && !defined(__clang__)
-__attribute__((format(gnu_printf, 2, 3), cold))
-#elif defined(__GNUC__)
-__attribute__((format(printf, 2, 3), cold))
-#endif
-void sofo_explain(const sofo_context *context, const char *format, ...);
+SOFO_PRINTF(2, 3) void sofo_explain(const sofo_context *context, const char *format, ...);
 
 /* Opens a public function that may run up to the phase `latest`. */
 #define SOFO_ENTER(controller, latest) SOFO_TRY(sofo_enter(controller, latest, __func__))

@@ -36,7 +36,7 @@ SOFO_KERNEL(mark, (const sofo_context *context, size_t n, const double *values, 
 {
     (void)context;
     uint64_t seen = 0;
-#pragma GCC unroll 4
+    SOFO_UNROLL(4)
     for (size_t i = 0; i < n; ++i) {
         seen |= sofo_finite_mark(values[i]);
     }

@@ -1,6 +1,7 @@
 #include "stage.h"
 
 #include "base/allocation.h"
+#include "base/kernel.h"
 #include "base/refusal.h"
 
 void sofo_stage_install(sofo_stages *stages, sofo_slot slot, const sofo_stage_type *type,
@@ -20,7 +21,7 @@ void sofo_stage_remove(sofo_stages *stages, sofo_slot slot)
 
 void sofo_stages_commit(sofo_stages *stages, const sofo_view *view, bool agents_moved)
 {
-#pragma GCC unroll 32
+    SOFO_UNROLL(32)
     for (size_t k = 0; k < SOFO_N_SLOTS; ++k) {
         const sofo_stage *const stage = &stages->slots[k];
         if (stage->type != NULL && stage->type->commit != NULL &&

@@ -6,7 +6,7 @@ import pytest
 
 # No function that prints, opens a file, reads a clock, starts a thread or ends the process.
 ALLOWED_IMPORTS = re.compile(
-    r"""malloc | free | mem(cpy|move|set|cmp|chr) | str(len|cmp|spn) | v?snprintf | cblas_\w+
+    r"""malloc | free | mem(cpy|move|set|cmp|chr) | str(len|cmp|spn) | cblas_\w+
     | sqrt | hypot | exp | expm1 | log | log1p | pow | fmin | fmax | floor | ceil | nextafter
     | frexp | ldexp""",
     re.VERBOSE,
@@ -44,6 +44,14 @@ def test_only_memory_and_mathematics_are_imported(shell, build_dir):
     imports = re.findall(r" U (\w+)", symbols)
     assert "malloc" in imports
     assert [name for name in imports if not ALLOWED_IMPORTS.fullmatch(name)] == []
+
+
+def test_messages_use_only_the_conversions_that_the_library_formats(source_dir):
+    code = "".join(path.read_text() for path in source_dir.glob("lib/**/*.[ch]"))
+    tokens = re.findall(r"""(?s)/\*.*?\*/|"(?:\\.|[^"])*"|'(?:\\.|[^'])'""", code)
+    strings = [token for token in tokens if token.startswith('"')]
+    assert any("%zu" in string for string in strings)
+    assert [s for s in strings if "%" in re.sub(r"%([%sg]|zu|l{0,2}[du])", "", s)] == []
 
 
 def test_there_are_no_writable_globals(shell, build_dir):
