@@ -31,6 +31,7 @@ declare -A job_extras=(
     [cross]=quick
     [docs]=test
     [modbus]=quick
+    [includes]=quick
     [mypy]=lint
     [ruff]=lint
 )
