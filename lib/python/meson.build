@@ -11,6 +11,7 @@ python.install_sources(
   'sofo/_library.py',
   'sofo/_pandapower_grid.py',
   'sofo/_setters.py',
+  'sofo/_steering.py',
   'sofo/pandapower.py',
   'sofo/py.typed',
   'sofo/theory.py',
