@@ -2,7 +2,7 @@
 cmake_dir = get_option('libdir') / 'cmake' / 'sofo'
 prefix_from_cmake_dir = get_option('prefix')
 if not import('fs').is_absolute(cmake_dir)
-  prefix_from_cmake_dir = '${CMAKE_CURRENT_LIST_DIR}'
+  prefix_from_cmake_dir = '${config_dir}'
   foreach folder : cmake_dir.split('/')
     prefix_from_cmake_dir += '/..'
   endforeach

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -29,7 +30,7 @@ def prefixes(shell, build_dir, build_library, tmp_path_factory):
         folder / "build",
         *["-Dblas=reference", "-Dexamples=auto", "-Dtests=auto", "-Dbuildtype=debug"],
         *["--native-file", folder / "no-cpp.ini", "--prefix", reference, "--libdir", "lib"],
-        targets=["lib/libsofo.so.1.0.0", "lib/libsofo.a"],
+        targets=["lib/libsofo.so.1.1.0", "lib/libsofo.a"],
     )
     shell("meson", "install", "-C", folder / "build", "--no-rebuild")
     return {"openblas": release, "reference": reference}
@@ -76,6 +77,43 @@ def test_cmake_finds_a_moved_installation(shell, source_dir, prefixes, blas, tmp
     assert_loaded(shell(build / "shared"), blas, shared=True)
     assert_loaded(shell(build / "static"), blas, shared=False)
     shell(build / "batteries")
+
+
+@pytest.mark.parametrize("link", ["into the prefix", "out of the prefix"])
+def test_cmake_follows_a_symbolic_link(shell, source_dir, prefixes, link, tmp_path):
+    root = tmp_path / "root"
+    if link == "into the prefix":  # As /lib leads to /usr/lib.
+        shutil.copytree(prefixes["reference"], root / "usr", symlinks=True)
+        (root / "lib").symlink_to("usr/lib")
+    else:
+        shutil.copytree(prefixes["reference"], root, symlinks=True)
+        (root / "lib").symlink_to((root / "lib").rename(tmp_path / "other-disk"))
+    build = tmp_path / "build"
+    example = f"-DCPP_EXAMPLE={source_dir}/examples/cpp/batteries.cpp"
+    shell("cmake", "-GNinja", "-S", HOST, "-B", build, f"-DCMAKE_PREFIX_PATH={root}", example)
+    shell("cmake", "--build", build, "--target", "shared")
+    assert str(root) in (build / "build.ninja").read_text()
+    assert_loaded(shell(build / "shared"), "reference", shared=True)
+
+
+@pytest.fixture
+def fortran_only_openblas(shell, tmp_path):
+    """The environment of a machine with no other BLAS."""
+    (tmp_path / "blas.c").write_text("void dgemv_(void) {}\n")
+    shell("cc", "-shared", "blas.c", "-o", "libopenblas.so", cwd=tmp_path)
+    package = f"Name: OpenBLAS\nDescription:\nVersion: 0.3.21\nLibs: {tmp_path}/libopenblas.so\n"
+    (tmp_path / "openblas.pc").write_text(package)
+    return {"PKG_CONFIG_LIBDIR": str(tmp_path), "PKG_CONFIG_PATH": "", "CMAKE": "false"}
+
+
+def test_an_openblas_without_cblas(shell, source_dir, fortran_only_openblas, tmp_path):
+    alone = ["-Dsim=disabled", "-Dexamples=disabled", "-Dtests=disabled"]
+    setup = ["meson", "setup", *alone]
+    passed_over = shell(*setup, tmp_path / "auto", source_dir, **fortran_only_openblas)
+    assert "openblas found: YES" in passed_over
+    assert re.search(r"CBLAS *: none", passed_over)
+    with pytest.raises(pytest.fail.Exception, match="This OpenBLAS has no CBLAS"):
+        shell(*setup, "-Dblas=openblas", tmp_path / "named", source_dir, **fortran_only_openblas)
 
 
 def test_meson_subproject(shell, source_dir, tmp_path):
