@@ -14,6 +14,7 @@ pytestmark = pytest.mark.long
 
 SOURCES = ["doc", "include", "lib"]
 FILES = ["LICENSE", "meson.build", "meson_options.txt", "pyproject.toml"]
+TOOLS = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
 QUICK = "--config-settings=setup-args=-Doptimization=0"
 
 USE = """
@@ -38,8 +39,7 @@ def call(*command, cwd, env=None):
 
 def pip(*arguments, cwd):
     """Offline, with the build tools of this environment, and with no C package to be found."""
-    path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
-    env = os.environ | {"PATH": path, "PKG_CONFIG_LIBDIR": os.devnull, "PKG_CONFIG_PATH": ""}
+    env = TOOLS | {"PKG_CONFIG_LIBDIR": os.devnull, "PKG_CONFIG_PATH": ""}
     offline = "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir"
     call(sys.executable, "-m", "pip", *arguments, *offline, cwd=cwd, env=env)
 
@@ -76,11 +76,16 @@ def test_from_git(source, tmp_path):
 def test_from_a_wheel(root, source, tmp_path):
     pip("wheel", source, cwd=tmp_path)
     (wheel,) = tmp_path.glob("sofo-*.whl")
+    assert wheel.stem.endswith("-py3-none-" + sysconfig.get_platform().replace("-", "_"))
     with zipfile.ZipFile(wheel) as archive:
         names = {name for name in archive.namelist() if ".dist-info/" not in name}
     package = root / "lib" / "python" / "sofo"
     modules = {f"sofo/{path.name}" for path in package.glob("*.py")}
     assert names == modules | {"sofo/py.typed", "sofo/libsofo.so"}
+
+    # This refuses a wheel that asks too much of the system, and would copy in any other library.
+    call(sys.executable, "-m", "auditwheel", "repair", wheel, cwd=tmp_path, env=TOOLS)
+    (wheel,) = tmp_path.glob("wheelhouse/sofo-*-py3-none-manylinux*.whl")
     pip("install", wheel, "--target", "site", cwd=tmp_path)
     assert_works(source, tmp_path / "site")
     dynamic = call("readelf", "--dynamic", "site/sofo/libsofo.so", cwd=tmp_path)
