@@ -14,9 +14,11 @@ declare -A job_packages=(
     [clang]="${suite_packages[*]} clang"
     [python-long]="git"
     [install]="${suite_packages[*]} clang cmake libblas-dev libgfortran-12-dev"
-    [abi]="${suite_packages[*]} abigail-tools"
+    [abi]="${suite_packages[*]} abigail-tools git"
     [cross]="${suite_packages[*]} qemu-user gcc-arm-linux-gnueabihf libc6-dev-armhf-cross \
-        gcc-mingw-w64-x86-64-win32"
+        clang lld libc6-dev-arm64-cross libgcc-12-dev-arm64-cross cmake \
+        gcc-mingw-w64-x86-64-win32 wine64 qemu-system-arm gcc-arm-none-eabi \
+        libnewlib-arm-none-eabi picolibc-arm-none-eabi"
     [docs]="${suite_packages[*]}"
     [modbus]="${suite_packages[*]}"
     [tidy]="${suite_packages[*]} clang-tidy"

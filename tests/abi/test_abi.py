@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-BASELINE = Path(__file__).parent / "baseline"
+FIRST_BASELINE = Path(__file__).parent / "baseline"
+BASELINE = Path(__file__).parent / "baseline-1.1"
 
 
 class Tree:
@@ -27,11 +28,11 @@ class Tree:
         self.shell(self.tool, "dump", self.folder, self.folder / "build", self.folder / name)
         return self.folder / name
 
-    def compare(self, old, new):
-        command = [self.tool, "compare", old, new]
+    def compare(self, old, new, mode="compare"):
+        command = [self.tool, mode, old, new]
         return subprocess.run(command, capture_output=True, text=True, check=False)
 
-    def compare_after(self, edits):
+    def dump_after(self, edits):
         originals = {}
         try:
             for pattern, replacement in edits.items():
@@ -41,7 +42,7 @@ class Tree:
                 for path in paths:
                     originals.setdefault(path, path.read_text())
                     path.write_text(re.sub(pattern, replacement, path.read_text()))
-            return self.compare(self.unedited, self.dump("edited"))
+            return self.dump("edited")
         finally:
             for path, text in originals.items():
                 path.write_text(text)
@@ -57,6 +58,26 @@ def test_the_abi_is_the_baselines(tree):
     assert result.returncode == 0, f"{result.stdout}\nIf this only adds to the ABI, run ./dev abi"
 
 
+def test_the_abi_only_adds_to_that_of_the_first_release(tree):
+    for later in [BASELINE, tree.unedited]:
+        result = tree.compare(FIRST_BASELINE, later, "extends")
+        assert result.returncode == 0, result.stdout
+
+
+def versions(description):
+    text = (description / "libsofo.abi").read_text()
+    return dict(re.findall(r"<elf-symbol name='(\w+)' version='SOFO_([\d.]+)'", text))
+
+
+def test_each_function_is_in_the_node_of_the_release_that_added_it(source_dir, tree):
+    first, now = versions(FIRST_BASELINE), versions(tree.unedited)
+    assert "sofo_create" in first
+    assert now == dict.fromkeys(now, "1.1") | first
+    headers = "".join(path.read_text() for path in source_dir.glob("include/sofo/*.h"))
+    since = re.findall(r"@since[\s*]+([\d.]+)\s*\*/\s*SOFO_API [^(]*?(\w+)\(", headers)
+    assert {name: release for release, name in since} == now
+
+
 def test_the_baseline_has_every_function_and_nothing_private():
     text = (BASELINE / "libsofo.abi").read_text()
     symbols = set(re.findall(r"<elf-symbol name='(\w+)'", text))
@@ -69,20 +90,32 @@ def test_the_baseline_has_every_function_and_nothing_private():
 def test_changed_types_are_caught(tree):
     parameter = {r"(sofo_set_regularization\([^)]*)double": r"\1float"}
     callback = {r"(\(\*sofo_project_fn\)\([^)]*)uint64_t": r"\1uint32_t"}
-    result = tree.compare_after(parameter | callback)
+    edited = tree.dump_after(parameter | callback)
+    for mode in ["compare", "extends"]:
+        result = tree.compare(tree.unedited, edited, mode)
+        assert result.returncode != 0
+        assert "sofo_set_regularization(" in result.stdout
+        assert "sofo_set_projection(" in result.stdout
+
+
+def test_a_lost_function_is_no_extension(tree, tmp_path):
+    description = shutil.copytree(tree.unedited, tmp_path / "old") / "libsofo.abi"
+    description.write_text(description.read_text().replace("sofo_reset", "sofo_restart"))
+    result = tree.compare(description.parent, tree.unedited, "extends")
     assert result.returncode != 0
-    assert "sofo_set_regularization(" in result.stdout
-    assert "sofo_set_projection(" in result.stdout
+    assert "sofo_restart" in result.stdout
 
 
-def test_a_changed_constant_is_caught(tree, tmp_path):
+@pytest.mark.parametrize("mode", ["compare", "extends"])
+def test_a_changed_constant_is_caught(tree, mode, tmp_path):
     constants = shutil.copytree(tree.unedited, tmp_path / "old") / "constants.txt"
     constants.write_text(constants.read_text().replace("BUSY (-6)", "BUSY (-60)"))
-    result = tree.compare(constants.parent, tree.unedited)
+    result = tree.compare(constants.parent, tree.unedited, mode)
     assert result.returncode != 0
     assert "SOFO_ERROR_BUSY" in result.stdout
 
 
 def test_a_private_change_passes(tree):
-    result = tree.compare_after({r"(?s)(struct sofo_controller \{.*?)\n\};": r"\1 double more; };"})
+    edited = tree.dump_after({r"(?s)(struct sofo_controller \{.*?)\n\};": r"\1 double more; };"})
+    result = tree.compare(tree.unedited, edited)
     assert result.returncode == 0, result.stdout
