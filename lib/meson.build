@@ -57,7 +57,9 @@ sofo_c_args += cc.get_supported_arguments(
   '-fopenmp-simd',
   '-Wshadow', '-Wconversion', '-Wmissing-prototypes',
 )
-if cc.get_id() == 'clang'
+if cc.get_id() == 'clang-cl'
+  sofo_c_args += '/clang:-ffp-contract=off'
+elif cc.get_id() == 'clang'
   sofo_c_args += '-Wno-pass-failed' # Sanitizers keep loops from vectorizing.
 endif
 if host_machine.system() == 'windows'
@@ -66,12 +68,15 @@ endif
 if host_machine.system() == 'windows' and get_option('default_library') != 'static'
   sofo_c_args += '-DSOFO_BUILDING_DLL'
 endif
+if bare_metal # So that a firmware's linker can drop what it does not call.
+  sofo_c_args += cc.get_supported_arguments('-ffunction-sections', '-fdata-sections')
+endif
 
 subdir('blas')
 
 version_script = meson.current_source_dir() / 'sofo.map'
 sofo_link_args = []
-if host_machine.system() not in ['windows', 'darwin']
+if not bare_metal and host_machine.system() not in ['windows', 'darwin']
   sofo_link_args += '-Wl,--version-script=' + version_script
 endif
 
@@ -83,7 +88,9 @@ if get_option('python')
   subdir_done()
 endif
 
-libsofo = library('sofo', sofo_sources,
+libsofo = build_target('sofo', sofo_sources,
+  target_type: bare_metal ? 'static_library' : 'library',
+  pic: get_option('b_staticpic') and not bare_metal,
   c_args: sofo_c_args,
   include_directories: [sofo_include, internal_include],
   dependencies: [m_dep, blas_dep],
