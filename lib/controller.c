@@ -1,5 +1,5 @@
 /* The controller's life. */
-#include "controller.h"
+#include "handle.h"
 
 #include "base/allocation.h"
 #include "base/refusal.h"

@@ -1,7 +1,7 @@
 /* The step: u <- Proj_U( u - alpha * ( A'( C' grad g_y(y) + grad g_x(x) ) + eta * u ) ). */
 #include "base/refusal.h"
 #include "base/vector.h"
-#include "controller.h"
+#include "handle.h"
 #include "parts/costs/cost.h"
 #include "parts/sets/projection.h"
 #include "stages/delay.h"

@@ -15,7 +15,7 @@ static size_t whole_lines(size_t bytes)
     return (bytes + LINE - 1) / LINE * LINE;
 }
 
-sofo_status sofo_allocate_with(const sofo_allocator *allocator, const void *head, size_t head_size,
+sofo_status sofo_allocate_with(const sofo_allocator *allocator, void *head, size_t head_size,
                                const sofo_array *arrays, size_t n_arrays, void **block)
 {
     size_t total = head_size + LINE;
@@ -44,7 +44,7 @@ sofo_status sofo_allocate_with(const sofo_allocator *allocator, const void *head
     return SOFO_OK;
 }
 
-sofo_status sofo_allocate(sofo_context *context, const void *head, size_t head_size,
+sofo_status sofo_allocate(sofo_context *context, void *head, size_t head_size,
                           const sofo_array *arrays, size_t n_arrays, void **block)
 {
     const sofo_status status =

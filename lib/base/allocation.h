@@ -20,11 +20,11 @@ typedef struct sofo_array {
  * Points each of `arrays`, which are fields of `head`, at zeroed memory in one new block, and
  * copies `head` to the block's start.
  */
-sofo_status sofo_allocate_with(const sofo_allocator *allocator, const void *head, size_t head_size,
+sofo_status sofo_allocate_with(const sofo_allocator *allocator, void *head, size_t head_size,
                                const sofo_array *arrays, size_t n_arrays, void **block);
 
 /* As sofo_allocate_with(), and explains a failure. */
-sofo_status sofo_allocate(sofo_context *context, const void *head, size_t head_size,
+sofo_status sofo_allocate(sofo_context *context, void *head, size_t head_size,
                           const sofo_array *arrays, size_t n_arrays, void **block);
 
 #define SOFO_ALLOCATE(context, head, arrays, block)                                                \

@@ -34,7 +34,7 @@ def test_the_checkout_passes(check, source_dir):
     [
         ({"lib/base/a.c": '"parts/b.h"', "lib/parts/b.h": "<math.h>"}, "base/a.c includes parts/b"),
         ({"lib/parts/sets/a.c": '"../../stages/stage.h"'}, "includes stages/stage.h, which lies"),
-        ({"lib/stages/a.c": "<controller.h>"}, "includes controller.h, which lies above"),
+        ({"lib/stages/a.c": "<handle.h>"}, "includes handle.h, which lies above"),
         ({"examples/sim/base/a.c": '"plant/plant.h"'}, "examples/sim: base/a.c includes plant/"),
         ({"subprojects/feeder/src/text/a.c": '"csv/table.h"'}, "text/a.c includes csv/table.h"),
         ({"lib/other/a.c": "<math.h>"}, "the folder other is none of the layers"),

@@ -73,7 +73,7 @@ sofo_status sofo_set_compliance(sofo_controller *controller, sofo_compliance_fn 
     if (multiply == NULL) {
         return choose(stages, &sofo_stochastic_type, NULL);
     }
-    const host_method host = {multiply, user};
+    host_method host = {multiply, user};
     void *block = kept(stages, &host_type);
     if (block == NULL) {
         SOFO_TRY(sofo_allocate(&stages->problem.context, &host, sizeof host, NULL, 0, &block));

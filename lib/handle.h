@@ -1,6 +1,6 @@
-/* The controller's fields, which only the step and the controller's own life see. */
-#ifndef SOFO_LIB_CONTROLLER_H
-#define SOFO_LIB_CONTROLLER_H
+/* The controller's fields. In a file named like a public header, abidw would count them in. */
+#ifndef SOFO_LIB_HANDLE_H
+#define SOFO_LIB_HANDLE_H
 
 #include "stages/ratios.h"
 #include "stages/readings.h"
