@@ -14,7 +14,7 @@ from pathlib import Path
 # Each root's folders, from the lowest up. Files in the root itself lie above them all.
 LAYERS = {
     "lib": ["base", "parts", "stages"],
-    "subprojects/feeder/src": ["text", "network", "csv", "matpower", "profiles", "flow"],
+    "subprojects/feeder/src": ["text", "network", "csv", "layouts", "matpower", "profiles", "flow"],
     "subprojects/feeder/include": ["feeder"],
     "examples/sim": ["base", "options", "plant", "control", "reports", "commands"],
 }

@@ -20,6 +20,7 @@ typedef struct named_command {
 static const named_command *find_command(const char *name)
 {
     static const named_command commands[] = {
+        {"inspect", INSPECT, command_inspect},
         {"powerflow", POWERFLOW, command_powerflow},
         {"run", RUN, command_run},
         {"table", TABLE, command_table},
@@ -54,7 +55,7 @@ static int dispatch(int argc, char **argv, feeder_error *error)
         return EXIT_SUCCESS;
     }
     if (!chosen) {
-        set_error(error, "expected the command run, table or powerflow");
+        set_error(error, "expected the command run, table, powerflow or inspect");
         if (argc > 1) {
             set_error(error, "unknown command '%.200s': %s", argv[1], error->message);
         }

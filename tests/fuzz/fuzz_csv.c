@@ -44,6 +44,17 @@ static void read_with(const uint8_t *data, size_t size, const feeder_profile_opt
     REQUIRE(column <= last);
     sample_day(profile, NULL, FEEDER_ALL_COLUMNS);
     sample_day(profile, "2024-01-31", last);
+    REQUIRE(feeder_profile_summary(profile).n_days > 0);
+    const feeder_column_summary summary = feeder_profile_column_summary(profile, last);
+    REQUIRE(summary.n_readings == 0 || (isfinite(summary.least) && isfinite(summary.most)));
+    const bool kept = options != NULL
+                          ? feeder_profile_keep_sun(profile, NULL, &error)
+                          : feeder_profile_keep_loads(profile, size % 5 ? NULL : "2,1", &error);
+    if (kept) {
+        sample_day(profile, size % 7 ? NULL : "2", FEEDER_ALL_COLUMNS);
+    } else {
+        check_message(&error);
+    }
     feeder_profile_destroy(profile);
 }
 
@@ -51,7 +62,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     /* The size picks the options, so that every kept input is a plain CSV file. */
     const feeder_profile_options options = {(feeder_date_order)(size % 3),
-                                            (feeder_decimal)(size / 3 % 3), size % 2 ? 9000 : 0};
+                                            (feeder_decimal)(size / 3 % 3), size % 2 ? 9000 : 0,
+                                            (feeder_readings)(size / 9 % 4)};
     read_with(data, size, NULL);
     read_with(data, size, &options);
     return 0;

@@ -17,6 +17,9 @@ sim_python = import('python').find_installation()
 sim_tests = {
   'flags': [],
   'scenario': [],
+  'exports': [],
+  'portals': [],
+  'inspect': [],
   'outputs': [],
   'table': [],
   'baselines': [],

@@ -4,6 +4,7 @@
 
 #include "options/options.h"
 
+bool command_inspect(const sim_options *options, feeder_error *error);
 bool command_powerflow(const sim_options *options, feeder_error *error);
 bool command_run(const sim_options *options, feeder_error *error);
 bool command_table(const sim_options *options, feeder_error *error);

@@ -10,6 +10,7 @@ static const char OVERVIEW[] =
     "Usage: sofo-sim run [flags]           one scenario, beside the uncontrolled case\n"
     "       sofo-sim table [flags]         S-OFO and D-OFO under nine compliance laws\n"
     "       sofo-sim powerflow [--case F]  bus voltages at nominal load, as CSV\n"
+    "       sofo-sim inspect FILE          what is understood of a profile or a case\n"
     "       sofo-sim [COMMAND] --help | --version\n"
     "\n"
     "Without files it runs an embedded feeder on synthetic profiles. Try:\n"
@@ -34,7 +35,7 @@ static void print_flag(const sim_flag *flag)
 void help_print(const char *name, unsigned commands)
 {
     if (name) {
-        printf("Usage: sofo-sim %s [flags]\n", name);
+        printf("Usage: sofo-sim %s%s [flags]\n", name, commands == INSPECT ? " FILE" : "");
     } else {
         fputs(OVERVIEW, stdout);
     }

@@ -9,7 +9,7 @@
 #include "options/law.h"
 
 /* Bits, so that a flag can list the commands that take it. */
-typedef enum sim_command { POWERFLOW = 1, RUN = 2, TABLE = 4 } sim_command;
+typedef enum sim_command { POWERFLOW = 1, RUN = 2, TABLE = 4, INSPECT = 8 } sim_command;
 
 /* Each of these is in the order of its flag's choices. libsofo's controllers come last. */
 enum {
@@ -30,9 +30,10 @@ enum { WEIGHT_P, WEIGHT_Q, WEIGHT_Y, N_WEIGHTS };
 /* Text points into argv, and is NULL where the flag was not given. Units are those of the flags. */
 typedef struct sim_options {
     const char *case_path, *loads_path, *load_day, *pv_path, *pv_column, *pv_day, *pv_buses;
+    const char *load_columns, *file_path;
     double pv_kw, inverter_kva, period; /* the first two are 0 unless given */
     double close_ties;                  /* seconds after midnight, or INFINITY */
-    int as_metered, date_order, decimal;
+    int as_metered, date_order, decimal, readings;
     double sample_period;
 
     compliance_law compliance;

@@ -42,6 +42,10 @@ static bool parse_flag(sim_command command, int argc, char **argv, int *at, sim_
     const char *argument = argv[(*at)++];
     const size_t length = strcspn(argument, "=");
     const sim_flag *flag = find_flag(argument, length);
+    if (!flag && command == INSPECT && *argument != '-' && !options->file_path) {
+        options->file_path = argument;
+        return true;
+    }
     if (!flag) {
         return FAIL(error, "%s '%s'", *argument == '-' ? "unknown flag" : "unexpected argument",
                     argument);
@@ -69,6 +73,9 @@ static bool check_together(const sim_options *options, feeder_error *error)
     }
     if (!options->loads_path && (options->load_day || options->as_metered & METERED_LOADS)) {
         return FAIL(error, "%s needs --loads", options->load_day ? "--load-day" : "--as-metered");
+    }
+    if (!options->loads_path && options->load_columns) {
+        return FAIL(error, "--load-columns needs --loads");
     }
     if (!options->pv_path && (options->pv_day || options->pv_column)) {
         return FAIL(error, "%s needs --pv", options->pv_day ? "--pv-day" : "--pv-column");
@@ -125,6 +132,9 @@ bool options_parse(sim_command command, int argc, char **argv, sim_options *opti
         if (!parse_flag(command, argc, argv, &at, options, error)) {
             return false;
         }
+    }
+    if (command == INSPECT && !options->file_path) {
+        return FAIL(error, "inspect needs a file");
     }
     if (options->has_voltage_limit) {
         options->weights[WEIGHT_Y] = 0;

@@ -51,9 +51,8 @@ bool scenario_build(sim_scenario *scenario, const sim_options *options, feeder_e
 void scenario_release(sim_scenario *scenario)
 {
     feeder_case_destroy(scenario->grid);
-    feeder_day_destroy(scenario->loads.day);
-    feeder_day_destroy(scenario->pv.day);
-    free(scenario->pv.column);
+    scenario_release_source(&scenario->loads);
+    scenario_release_source(&scenario->pv);
     free(scenario->bus_loads);
     free(scenario->load_samples);
     free(scenario->available);

@@ -8,7 +8,9 @@
 /* Where a profile came from. */
 typedef struct profile_source {
     const char *name; /* its path, or "synthetic" */
-    char *column;     /* of the PV file; else NULL */
+    size_t n_columns;
+    char **columns; /* the names of those in use; NULL if synthetic */
+    double *in_kw;  /* what one unit of each is, taken as metered */
     feeder_day *day;
 } profile_source;
 
@@ -40,6 +42,10 @@ typedef struct sim_scenario {
 /* The case that the options name, or the embedded one. Its notices go to stderr. */
 feeder_case *scenario_read_case(const sim_options *options, feeder_error *error);
 
+/* A file of profiles, read as the flags say. The caller frees it. */
+feeder_profile *scenario_read_profile(const char *path, const sim_options *options,
+                                      feeder_error *error);
+
 /* Call scenario_release afterwards, whether or not it succeeds. */
 bool scenario_build(sim_scenario *scenario, const sim_options *options, feeder_error *error);
 void scenario_release(sim_scenario *scenario);
@@ -54,7 +60,8 @@ bool scenario_closes_ties(const sim_scenario *scenario, size_t step);
 void scenario_injections(const sim_scenario *scenario, size_t step, double *scratch, double *p,
                          double *q);
 
-/* The parts of scenario_build. */
+/* The parts of scenario_build and scenario_release. */
+void scenario_release_source(profile_source *source);
 bool scenario_add_loads(sim_scenario *scenario, feeder_error *error);
 bool scenario_add_pv(sim_scenario *scenario, feeder_error *error);
 bool scenario_add_sites(sim_scenario *scenario, feeder_error *error);

@@ -57,8 +57,8 @@ static void write_title(FILE *script, const sim_scenario *scenario)
     fputs("set multiplot layout 2,1 title ", script);
     gnuplot_quote(script, line);
     snprintf(line, sizeof line, "loads: %s; sun: %s%s%s", base_name(scenario->loads.name),
-             base_name(scenario->pv.name), scenario->pv.column ? ", " : "",
-             scenario->pv.column ? scenario->pv.column : "");
+             base_name(scenario->pv.name), scenario->pv.columns ? ", " : "",
+             scenario->pv.columns ? scenario->pv.columns[0] : "");
     fputs(".\"\\n\".", script);
     gnuplot_quote(script, line);
     fputs(".\"\\n \" noenhanced\n", script);

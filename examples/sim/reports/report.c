@@ -6,14 +6,18 @@
 #include "base/text.h"
 
 #define MAX_LISTED_BUSES 12
+#define MAX_LISTED_COLUMNS 8
 
 static void print_source(const char *label, const profile_source *source, bool is_file)
 {
     printf("%-12s", label);
     text_print(stdout, source->name);
-    if (source->column) {
+    for (size_t j = 0; j < source->n_columns && j < MAX_LISTED_COLUMNS; j++) {
         fputs(", ", stdout);
-        text_print(stdout, source->column);
+        text_print(stdout, source->columns[j]);
+    }
+    if (source->n_columns > MAX_LISTED_COLUMNS) {
+        printf(" and %zu more", source->n_columns - MAX_LISTED_COLUMNS);
     }
     if (is_file) {
         printf(", %s", feeder_day_date(source->day));
@@ -52,9 +56,14 @@ void report_scenario_json(json_writer *json, const sim_scenario *scenario)
     json_open(json, "scenario", '{');
     json_text(json, "case", scenario->case_name);
     json_text(json, "loads", scenario->loads.name);
+    json_open(json, "load_columns", '[');
+    for (size_t j = 0; j < scenario->loads.n_columns; j++) {
+        json_text(json, NULL, scenario->loads.columns[j]);
+    }
+    json_close(json, ']');
     json_text(json, "load_day", options->loads_path ? feeder_day_date(scenario->loads.day) : NULL);
     json_text(json, "pv", scenario->pv.name);
-    json_text(json, "pv_column", scenario->pv.column);
+    json_text(json, "pv_column", scenario->pv.columns ? scenario->pv.columns[0] : NULL);
     json_text(json, "pv_day", options->pv_path ? feeder_day_date(scenario->pv.day) : NULL);
     json_open(json, "pv_buses", '[');
     for (size_t i = 0; i < scenario->n_units; i++) {

@@ -7,8 +7,10 @@ support_dep = declare_dependency(
 foreach topic, source : {
   'case': 'matpower/test_case.c',
   'day': 'profiles/test_day.c',
+  'energy': 'profiles/test_energy.c',
   'flow': 'flow/test_flow.c',
   'forms': 'csv/test_forms.c',
+  'layouts': 'layouts/test_layouts.c',
   'limits': 'text/test_limits.c',
   'published': 'test_published.c',
 }

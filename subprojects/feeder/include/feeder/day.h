@@ -13,9 +13,9 @@
 typedef struct feeder_day feeder_day;
 
 /*
- * Copy one day out of `profile`, which may be freed afterwards. `date` is YYYY-MM-DD, or NULL for
- * the first whole day (failing that, the fullest); a profile without dates also takes the day's
- * number, from 1. `column` is an index from 0, which becomes the day's only column, or
+ * Copy one day out of `profile`, which may be freed afterwards. `date` is YYYY-MM-DD, MM-DD, or
+ * NULL for the first whole day (failing that, the fullest); a profile without years also takes the
+ * day's number, from 1. `column` is an index from 0, which becomes the day's only column, or
  * FEEDER_ALL_COLUMNS. The caller frees the result with feeder_day_destroy. NULL on failure; for a
  * date that is absent the message gives the file's range.
  */
@@ -27,7 +27,7 @@ void feeder_day_destroy(feeder_day *day);
 
 size_t feeder_day_columns(const feeder_day *day);
 
-/* "YYYY-MM-DD", or "day N" for a profile without dates. Lives as long as the day. */
+/* "YYYY-MM-DD"; "MM-DD" without years; "day N" without dates. Lives as long as the day. */
 const char *feeder_day_date(const feeder_day *day);
 
 /*

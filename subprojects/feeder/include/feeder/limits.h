@@ -13,4 +13,7 @@
 #define FEEDER_MAX_EXPRESSION_DEPTH 64
 #define FEEDER_MAX_VARIABLES 1000
 
+/* Room for the name of a day. */
+#define FEEDER_DATE_SIZE 40
+
 #endif

@@ -1,4 +1,5 @@
-/* A table of named numeric columns over time. Values keep the file's units. */
+/* A table of named numeric columns over time. Values keep the file's units, but energy becomes
+ * power. */
 #ifndef FEEDER_PROFILE_H
 #define FEEDER_PROFILE_H
 
@@ -7,6 +8,7 @@
 #include <stdint.h>
 
 #include "feeder/error.h"
+#include "feeder/limits.h"
 
 typedef struct feeder_profile feeder_profile;
 
@@ -22,6 +24,13 @@ typedef enum feeder_decimal {
     FEEDER_DECIMAL_COMMA
 } feeder_decimal;
 
+typedef enum feeder_readings {
+    FEEDER_READINGS_DETECT,
+    FEEDER_READINGS_POWER,
+    FEEDER_READINGS_ENERGY, /* for each interval */
+    FEEDER_READINGS_COUNTER
+} feeder_readings;
+
 /*
  * Settles what a file leaves open; all zeros is the default. Messages name these by the flags in
  * the comments. An option has no effect on a file that does not raise its question, so one set
@@ -32,6 +41,7 @@ typedef struct feeder_profile_options {
     feeder_decimal decimal;       /* --decimal point|comma */
     /* --sample-period SECONDS, for a file with no time column. 0: its rows span one day. */
     double sample_period;
+    feeder_readings readings; /* --readings power|energy|counter, for columns that name no unit */
 } feeder_profile_options;
 
 /*
@@ -68,6 +78,34 @@ const char *feeder_profile_column_name(const feeder_profile *profile, size_t col
  */
 bool feeder_profile_find_column(const feeder_profile *profile, const char *choice, size_t *column,
                                 feeder_error *error);
+
+/*
+ * Keep only the column of the sun, or those of the loads, and add to the notice what concerns them.
+ * `choices` is a list with commas. NULL takes the default, which is never an identifier or a part
+ * of a date. A failure leaves the columns as they were.
+ */
+bool feeder_profile_keep_sun(feeder_profile *profile, const char *choice, feeder_error *error);
+bool feeder_profile_keep_loads(feeder_profile *profile, const char *choices, feeder_error *error);
+
+/* What was understood. The texts live as long as the profile, and may quote the file. */
+typedef struct feeder_summary {
+    const char *layout, *clock;
+    size_t n_rows, n_days;
+    double step; /* the seconds between most rows; 0 if they have none in common */
+    char first_day[FEEDER_DATE_SIZE], last_day[FEEDER_DATE_SIZE], default_day[FEEDER_DATE_SIZE];
+} feeder_summary;
+
+typedef struct feeder_column_summary {
+    const char *meaning;      /* "consumption", "label", ... */
+    feeder_readings readings; /* as in the file */
+    double in_kw;             /* the kW in one unit of its values; 0 if the file does not say */
+    bool is_load, is_sun;     /* by default */
+    size_t n_readings;
+    double least, most; /* NaN without readings */
+} feeder_column_summary;
+
+feeder_summary feeder_profile_summary(const feeder_profile *profile);
+feeder_column_summary feeder_profile_column_summary(const feeder_profile *profile, size_t column);
 
 /*
  * What the reader assumed or left out, for the user to see: "", or lines that each name the file

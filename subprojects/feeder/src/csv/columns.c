@@ -1,11 +1,11 @@
 /* How wide the table is and what each column holds, judged well below any title rows. */
+#include <limits.h>
 #include <stdlib.h>
 
 #include "csv/table.h"
 
 typedef struct tally {
     size_t kinds[CSV_TEXT + 1];
-    bool has_date, has_clock;
 } tally;
 
 /* Finds the later half of the probed rows that hold data, and their commonest width. */
@@ -24,8 +24,7 @@ static bool find_sample(csv_table *table, csv_cursor *sample, size_t *n_rows)
         return false;
     }
     if (n == 0) {
-        return FEEDER_FAIL(&table->report, 0, "no rows of numbers%s",
-                           *cursor.at != '\0' ? " near the start of the file" : "");
+        return csv_refuse_no_data(table, cursor);
     }
     const size_t first = n / 2 - (n == 2); /* of two, the second may be a total */
     size_t most = 0;
@@ -51,8 +50,7 @@ static void tally_row(csv_table *table, tally *tallies)
         csv_stamp stamp;
         tallies[j].kinds[kind]++;
         if (kind == CSV_STAMP && csv_parse_stamp(table->row.cells[j], &stamp)) {
-            tallies[j].has_date |= stamp.has_date;
-            tallies[j].has_clock |= stamp.clock > 0;
+            csv_merge_style(&table->columns[j].style, &stamp);
         }
     }
     table->needed = table->row.used > table->needed ? table->row.used : table->needed;
@@ -67,21 +65,39 @@ static csv_kind commonest(const tally *column)
     return column->kinds[best] > 0 ? best : CSV_MISSING;
 }
 
-/* The first column of dates with times, or else the first of dates and the first of times. */
-static void choose_stamps(csv_table *table, const tally *tallies)
+/* The site's clock comes before UTC, a start before an end, and both before bookkeeping. */
+static int rank_of(const csv_table *table, size_t j)
+{
+    if (j == CSV_NO_COLUMN) {
+        return INT_MIN;
+    }
+    const feeder_words name = feeder_split_words(table->columns[j].name);
+    const bool is_utc = feeder_has_phrase(&name, "utc|gmt") || table->columns[j].style.is_utc;
+    return 2 * feeder_has_phrase(&name, "local*|lokal*") - is_utc -
+           2 * feeder_has_phrase(&name, "end|ending|stop|to|until|bis|ende|tot") -
+           4 * feeder_has_phrase(&name,
+                                 "revis*|updat*|modif*|creat*|publi*|insert*|sunrise|sunset");
+}
+
+/* The best column of dates with times, or else the best of dates and the best of times. */
+void csv_choose_stamps(csv_table *table)
 {
     size_t both = CSV_NO_COLUMN;
-    table->date_column = table->clock_column = CSV_NO_COLUMN;
-    for (size_t j = table->width; j-- > 0;) {
-        if (table->columns[j].kind == CSV_STAMP) {
-            *(!tallies[j].has_date   ? &table->clock_column
-              : tallies[j].has_clock ? &both
-                                     : &table->date_column) = j;
+    size_t date = CSV_NO_COLUMN;
+    size_t clock = CSV_NO_COLUMN;
+    for (size_t j = 0; j < table->width; j++) {
+        const csv_stamp *style = &table->columns[j].style;
+        size_t *best = !style->has_date ? &clock : style->has_clock ? &both : &date;
+        if (table->columns[j].kind == CSV_STAMP && rank_of(table, j) > rank_of(table, *best)) {
+            *best = j;
         }
     }
-    if (both != CSV_NO_COLUMN) {
-        table->date_column = both;
-        table->clock_column = CSV_NO_COLUMN;
+    const bool in_two = both == CSV_NO_COLUMN || (rank_of(table, date) > rank_of(table, both) &&
+                                                  rank_of(table, clock) > rank_of(table, both));
+    table->date_column = in_two ? date : both;
+    table->clock_column = in_two ? clock : CSV_NO_COLUMN;
+    for (size_t j = 0; j < table->width; j++) {
+        table->columns[j].taken = j == table->date_column || j == table->clock_column;
     }
 }
 
@@ -107,12 +123,10 @@ bool csv_find_columns(csv_table *table)
         }
     }
     for (size_t j = 0; j < table->width; j++) {
-        table->columns[j] = (csv_column){.name = {"", 0}, .kind = commonest(&tallies[j])};
+        table->columns[j].name = table->columns[j].unit = feeder_span_of("");
+        table->columns[j].kind = commonest(&tallies[j]);
     }
-    choose_stamps(table, tallies);
-    for (size_t j = 0; j < table->width; j++) {
-        table->columns[j].taken = j == table->date_column || j == table->clock_column;
-    }
+    csv_choose_stamps(table);
     free(tallies);
     return true;
 }

@@ -1,5 +1,6 @@
 /* What only all the stamps together can tell: the order of day and month, and the clock. */
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "csv/table.h"
@@ -18,6 +19,8 @@ static bool choose_order(csv_table *table, bool *month_first)
         differs = sample->time != sample->month_first ? sample->line : differs;
     }
     const feeder_date_order given = table->options.date_order;
+    const feeder_date_order order =
+        table->stated_order != FEEDER_DATE_DETECT ? table->stated_order : given;
     if (not_day_first > 0 && not_month_first > 0) {
         return FEEDER_FAIL(
             &table->report, not_day_first,
@@ -32,8 +35,8 @@ static bool choose_order(csv_table *table, bool *month_first)
         }
         return true;
     }
-    *month_first = given == FEEDER_DATE_MDY;
-    if (differs == 0 || given != FEEDER_DATE_DETECT) {
+    *month_first = order == FEEDER_DATE_MDY;
+    if (differs == 0 || order != FEEDER_DATE_DETECT) {
         return true;
     }
     if (table->style.dotted) {
@@ -61,16 +64,18 @@ static bool settle_offsets(csv_table *table)
         mixed |= abs(seen[k] - seen[0]) > LARGEST_CLOCK_CHANGE_MINUTES;
         if (k == n_seen && ++n_seen > MOST_OFFSETS) {
             return FEEDER_FAIL(&table->report, table->samples[i].line,
-                               "the UTC offset keeps changing; if these are intervals, such as "
-                               "00:00-00:15, keep only their start");
+                               "the UTC offset keeps changing; write the times on one clock");
         }
     }
     for (size_t i = 0; mixed && i < table->n_rows; i++) {
         table->samples[i].time -= 60.0 * (table->samples[i].offset - seen[0]);
     }
-    feeder_note(&table->report, "days run from midnight to midnight %s UTC%c%02d:%02d%s",
-                mixed ? "at the first row's offset," : "on the file's own clock,",
-                seen[0] < 0 ? '-' : '+', abs(seen[0]) / 60, abs(seen[0]) % 60,
+    char zone[32];
+    snprintf(zone, sizeof zone, "UTC%c%02d:%02d", seen[0] < 0 ? '-' : '+', abs(seen[0]) / 60,
+             abs(seen[0]) % 60);
+    csv_describe_clock(table, CSV_NO_COLUMN, zone);
+    feeder_note(&table->report, "days run from midnight to midnight %s %s%s",
+                mixed ? "at the first row's offset," : "on the file's own clock,", zone,
                 n_seen > 1 && !mixed ? " at first" : "");
     return true;
 }
@@ -86,6 +91,21 @@ bool csv_settle_stamps(csv_table *table)
     }
     if (table->style.short_year) {
         feeder_note(&table->report, "the two digits that end each date are read as its year");
+    }
+    const bool intervals = table->style.is_interval && !table->style.has_offset;
+    if (table->date_column != CSV_NO_COLUMN) {
+        csv_describe_clock(table, table->date_column,
+                           table->clock_column != CSV_NO_COLUMN || !table->style.has_clock ? "dates"
+                           : intervals ? "the starts of the intervals"
+                                       : "dates and times");
+    }
+    if (table->clock_column != CSV_NO_COLUMN) {
+        csv_describe_clock(table, table->clock_column,
+                           intervals ? "the starts of the intervals" : "times of day");
+    }
+    if (table->date_column != CSV_NO_COLUMN && !table->style.has_offset &&
+        feeder_says(table->columns[table->date_column].name, "utc|gmt")) {
+        feeder_note(&table->report, "days run from midnight to midnight in UTC");
     }
     return !table->style.has_offset || settle_offsets(table);
 }

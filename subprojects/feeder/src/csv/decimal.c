@@ -39,6 +39,13 @@ static bool is_split_fraction(const csv_table *table, size_t j)
            csv_classify(cell) == CSV_NUMBER && csv_classify(table->row.cells[j - 1]) == CSV_NUMBER;
 }
 
+/* A total below the table may group its thousands, and raises no doubt. */
+static bool has_its_time(const csv_table *table)
+{
+    const size_t j = csv_stamp_column(table);
+    return j == CSV_NO_COLUMN || csv_classify(csv_cell(&table->row, j)) == CSV_STAMP;
+}
+
 bool csv_find_decimal_mark(csv_table *table)
 {
     size_t split_line = 0;
@@ -55,7 +62,7 @@ bool csv_find_decimal_mark(csv_table *table)
                 table->decimal_mark = point ? '.' : ',';
                 return true;
             }
-            if (by_point != by_comma && line == 0) {
+            if (by_point != by_comma && line == 0 && has_its_time(table)) {
                 doubtful = table->row.cells[j];
                 line = table->row.line;
             }

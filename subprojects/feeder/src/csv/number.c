@@ -85,7 +85,8 @@ bool csv_number(feeder_span cell, char mark, double *value)
 bool csv_is_missing(feeder_span cell)
 {
     return cell.length == 0 ||
-           feeder_is_word(cell, "nan -nan na n/a null none - -- --- ? #n/a #na #nv #value! #div/0! "
+           feeder_is_word(cell, "nan -nan na n/a n/e null none unavailable unknown undefined "
+                                "- -- --- ? #n/a #na #nv #value! #div/0! "
                                 "#ref! #num! #name? #null! \xE2\x80\x93 \xE2\x80\x94");
 }
 

@@ -17,6 +17,17 @@ typedef struct time_form {
     double (*convert)(double value, double scale);
 } time_form;
 
+double csv_period_of(double count)
+{
+    static const double per_hour[] = {1, 2, 4, 6, 12};
+    for (size_t k = 0; k < FEEDER_COUNT(per_hour); k++) {
+        if (count == 24 * per_hour[k] || count == 25 * per_hour[k]) {
+            return 3600 / per_hour[k];
+        }
+    }
+    return 0;
+}
+
 static double from_unix(double value, double scale)
 {
     return value / scale;
@@ -44,6 +55,7 @@ static double from_digits(double value, double scale)
 static const time_form FORMS[] = {
     {"spreadsheet days from 1900", 2e4, 8e4, 1, from_spreadsheet},
     {"YYYYMMDD", 19e6, 21e6, 1e-6, from_digits},
+    {"YYYYMMDDhh", 19e8, 21e8, 1e-4, from_digits},
     {"Unix time, with days in UTC", 3e8, 4.2e9, 1, from_unix},
     {"YYYYMMDDhhmm", 19e10, 21e10, 1e-2, from_digits},
     {"Unix time in milliseconds, with days in UTC", 3e11, 4.2e12, 1e3, from_unix},
@@ -51,43 +63,6 @@ static const time_form FORMS[] = {
     {"Unix time in microseconds, with days in UTC", 3e14, 4.2e15, 1e6, from_unix},
     {"Unix time in nanoseconds, with days in UTC", 3e17, 4.2e18, 1e9, from_unix},
 };
-
-csv_time_name csv_read_time_name(feeder_span name)
-{
-    static const struct {
-        const char *short_words, *words;
-        double seconds;
-    } units[] = {{"h hr hrs", "hour hours", 3600},
-                 {"min mins", "minute minutes", 60},
-                 {"s sec secs", "second seconds", 1},
-                 {"ms", "milliseconds", 1e-3}};
-    csv_time_name result = {0};
-    bool says_more = false;
-    bool says_t = false;
-    for (size_t at = 0; at < name.length; at++) {
-        feeder_span word = {name.start + at, 0};
-        for (; at < name.length && feeder_is_letter(name.start[at]); at++) {
-            word.length++;
-        }
-        const bool time = feeder_is_word(word, "time timestamp datetime date epoch unix unixtime "
-                                               "utc ts zeit zeitstempel datum");
-        bool known = time || word.length == 0 || feeder_is_word(word, "t of day in elapsed ending");
-        result.says_time |= time;
-        says_t |= word.length == 1 && word.start[0] == 't';
-        for (size_t u = 0; u < FEEDER_COUNT(units); u++) {
-            const bool spelled = feeder_is_word(word, units[u].words);
-            if (spelled || feeder_is_word(word, units[u].short_words)) {
-                result.unit = units[u].seconds;
-                result.spelled = spelled;
-                known = true;
-            }
-        }
-        says_more |= !known;
-    }
-    result.says_time |= says_t && !says_more;
-    result.unit = says_more ? 0 : result.unit;
-    return result;
-}
 
 static bool is_free(const csv_table *table, size_t j)
 {
@@ -107,12 +82,23 @@ static bool runs_steadily(const csv_table *table, size_t j, double longest)
     return (double)(up > down ? up : down) >= 0.9 * (double)(table->n_rows - 1);
 }
 
+/* These lie among the Unix times of the 2030s, which would soon break the pattern. */
+static bool is_dates_and_hours(const csv_table *table, size_t j)
+{
+    bool fits = table->n_rows > 2;
+    for (size_t i = 0; fits && i < table->n_rows; i++) {
+        fits = !isnan(from_digits(csv_value(table, i, j), 1e-4));
+    }
+    return fits;
+}
+
 static const time_form *find_form(const csv_table *table, size_t j)
 {
     const csv_time_name name = csv_read_time_name(table->columns[j].name);
     const double value = csv_value(table, table->n_rows / 2, j);
     for (const time_form *form = FORMS; form < FORMS + FEEDER_COUNT(FORMS); form++) {
-        if (!(value >= form->least && value < form->most)) {
+        if (!(value >= form->least && value < form->most) ||
+            (form->scale == 1e-4 && !is_dates_and_hours(table, j))) {
             continue;
         }
         const bool at_edge = j == 0 || j + 1 == table->needed;
@@ -170,34 +156,100 @@ static bool take_whole_times(csv_table *table)
         }
         table->style.has_date = true;
         feeder_note(&table->report, "column %zu is read as %s", j + 1, form->description);
+        csv_describe_clock(table, j, form->description);
     }
     return true;
 }
 
-static bool take_calendar_columns(csv_table *table)
+static size_t find_part(const csv_table *table, const char *names)
 {
-    static const char *const names[] = {"year yr", "month mo", "day dy"};
-    size_t parts[3];
-    for (size_t k = 0; k < 3; k++) {
-        for (parts[k] = 0; !is_free(table, parts[k]) ||
-                           !feeder_is_word(table->columns[parts[k]].name, names[k]);) {
-            if (++parts[k] == table->width) {
-                return true;
-            }
+    for (size_t j = 0; j < table->width; j++) {
+        if (is_free(table, j) && feeder_is_word(table->columns[j].name, names)) {
+            return j;
         }
     }
+    return CSV_NO_COLUMN;
+}
+
+/* A month and a day, or a day of the year. */
+static bool take_calendar_columns(csv_table *table, bool needs_year)
+{
+    const size_t year = find_part(table, "year yr yyyy jahr");
+    const size_t month = find_part(table, "month mo monat");
+    const bool has_month = month != CSV_NO_COLUMN;
+    const size_t day = find_part(table, has_month ? "day dy tag" : "doy dayofyear day_of_year");
+    const bool has_year = year != CSV_NO_COLUMN;
+    if (day == CSV_NO_COLUMN || (needs_year && !(has_year && has_month)) ||
+        (!needs_year && table->style.has_date)) {
+        return true;
+    }
     for (size_t i = 0; !table->style.has_date && i < table->n_rows; i++) {
-        const double day =
-            feeder_day_number(csv_value(table, i, parts[0]), csv_value(table, i, parts[1]),
-                              csv_value(table, i, parts[2]));
-        if (!add_time(table, i, parts[2], day * DAY)) {
+        const double y = has_year ? csv_value(table, i, year) : FEEDER_ANY_YEAR;
+        const double d = csv_value(table, i, day);
+        const double number = has_month  ? feeder_day_number(y, csv_value(table, i, month), d)
+                              : has_year ? feeder_day_number(y, 1, 1) + d - 1
+                                         : d - 1;
+        if (!add_time(table, i, day, number * DAY)) {
             return false;
         }
     }
-    for (size_t k = 0; k < 3; k++) {
-        table->columns[parts[k]].taken = true;
+    if (!table->style.has_date) {
+        csv_describe_clock(table, day, has_month ? "days of the month" : "days of the year");
+        table->style.has_date = has_year || has_month;
+        table->style.no_year = !has_year && has_month;
     }
-    table->style.has_date = true;
+    for (size_t j = 0; j < table->width; j++) {
+        table->columns[j].taken |= j == year || j == month || j == day;
+    }
+    return true;
+}
+
+/* The largest value, if all are whole and not negative; else NaN. */
+static double largest_whole(const csv_table *table, size_t j)
+{
+    double most = 0;
+    for (size_t i = 0; i < table->n_rows; i++) {
+        const double value = csv_value(table, i, j);
+        if (!(value >= 0) || value != floor(value)) {
+            return NAN;
+        }
+        most = fmax(most, value);
+    }
+    return most;
+}
+
+/* Beside bare dates: the day's periods, counted from 0 or 1, or a time written as hhmm. */
+static bool take_period_column(csv_table *table)
+{
+    for (size_t j = 0; table->style.has_date && !table->style.has_clock && j < table->width; j++) {
+        if (!is_free(table, j) ||
+            !feeder_says(table->columns[j].name, "period*|interval|slot|he|ora|hora|heure|stunde|"
+                                                 "uur|time|hhmm|hour end*|zeit|uhrzeit")) {
+            continue;
+        }
+        const double most = largest_whole(table, j);
+        const bool is_hhmm = most >= 2300 && most <= 2400;
+        double first = 1;
+        for (size_t i = 0; i < table->n_rows; i++) {
+            first = fmin(first, csv_value(table, i, j));
+        }
+        const double period = csv_period_of(most + 1 - first);
+        if (!is_hhmm && period == 0) {
+            continue;
+        }
+        for (size_t i = 0; i < table->n_rows; i++) {
+            const double value = csv_value(table, i, j);
+            const double hhmm =
+                fmod(value, 100) < 60 ? value * 60 - floor(value / 100) * 2400 : NAN;
+            if (!add_time(table, i, j, is_hhmm ? hhmm : (value - first) * period)) {
+                return false;
+            }
+        }
+        table->style.has_clock = true;
+        csv_describe_clock(table, j, is_hhmm ? "hhmm" : "the day's periods");
+        feeder_note(&table->report, "column %zu is read as %s", j + 1,
+                    is_hhmm ? "hhmm" : "the number of the period within its day");
+    }
     return true;
 }
 
@@ -228,6 +280,11 @@ static bool take_unit_columns(csv_table *table)
                 return false;
             }
         }
+        csv_describe_clock(table, j,
+                           name.unit == 3600 ? "hours"
+                           : name.unit == 60 ? "minutes"
+                           : name.unit == 1  ? "seconds"
+                                             : "milliseconds");
         last_unit = name.says_time ? 0 : name.unit;
         table->style.has_clock = true;
     }
@@ -236,5 +293,7 @@ static bool take_unit_columns(csv_table *table)
 
 bool csv_find_numeric_time(csv_table *table)
 {
-    return take_calendar_columns(table) && take_whole_times(table) && take_unit_columns(table);
+    return take_calendar_columns(table, true) && take_whole_times(table) &&
+           take_calendar_columns(table, false) && take_unit_columns(table) &&
+           take_period_column(table);
 }

@@ -48,6 +48,7 @@ static const char *closing_quote(const char *opening, size_t *line)
 static bool read_cell(csv_cursor *cursor, feeder_span *cell)
 {
     const char *start = skip_padding(cursor->at, cursor->separator);
+    start += start[0] == '=' && start[1] == '"'; /* which keeps a spreadsheet from converting it */
     const char *quote = *start == '"' ? closing_quote(start, &cursor->line) : NULL;
     if (*start == '"' && quote == NULL) {
         return false;

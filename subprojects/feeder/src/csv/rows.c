@@ -1,12 +1,12 @@
-/* Reads the body. A row is data, a comment, the header again, or part of a footer. */
+/* Reads the body. A row is data, a comment, or text: a footer, or the head of a further block. */
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "csv/table.h"
 #include "feeder/day.h"
 
-enum { LONGEST_FOOTER = 20 };
+enum { MOST_FIGURES_IN_FOOTER = 20 }; /* rows that could be data; a legend may be longer */
 
 static const double LARGEST_VALUE = 1e100;
 
@@ -45,11 +45,7 @@ static bool add_stamp(csv_table *table, size_t column, csv_sample *sample)
     if (stamp.has_offset) {
         sample->offset = stamp.offset;
     }
-    table->style.has_date |= stamp.has_date;
-    table->style.has_clock |= stamp.clock > 0;
-    table->style.has_offset |= stamp.has_offset;
-    table->style.dotted |= stamp.dotted;
-    table->style.short_year |= stamp.short_year;
+    csv_merge_style(&table->style, &stamp);
     return true;
 }
 
@@ -69,7 +65,7 @@ static bool read_value(csv_table *table, size_t j, double *value)
             return FEEDER_FAIL(&table->report, table->row.line, "'%.*s' in column %zu is too large",
                                feeder_excerpt(cell.length), cell.start, j + 1);
         }
-    } else if (column->text_line == 0 && !csv_is_missing(cell)) {
+    } else if (column->text_line == 0 && !column->takes_words && !csv_is_missing(cell)) {
         column->text = cell;
         column->text_line = table->row.line;
     }
@@ -94,8 +90,9 @@ static bool check_width(const csv_table *table, const char *body)
     /* Empty cells may be left off, but not so many that memory outgrows the file. */
     fits = fits && table->n_rows <= 2 * (size_t)(row->text.start - body) / table->width + 16;
     return fits ||
-           FEEDER_FAIL(&table->report, row->line, "the row has %zu cells, but others have %zu",
-                       row->width, table->width);
+           FEEDER_FAIL(&table->report, row->line,
+                       "the row has %zu cells, but others have %zu; mend or delete '%.*s'",
+                       row->width, table->width, feeder_excerpt(row->text.length), row->text.start);
 }
 
 static bool add_row(csv_table *table)
@@ -106,6 +103,7 @@ static bool add_row(csv_table *table)
     csv_sample *sample = &table->samples[table->n_rows];
     *sample = (csv_sample){.row = (uint32_t)table->n_rows,
                            .line = (uint32_t)table->row.line,
+                           .start = (uint32_t)(table->row.text.start - table->text),
                            .offset = table->n_rows > 0 ? sample[-1].offset : 0};
     bool ok = add_stamp(table, table->date_column, sample) &&
               add_stamp(table, table->clock_column, sample);
@@ -116,18 +114,15 @@ static bool add_row(csv_table *table)
     return ok;
 }
 
-static bool is_comment_or_header(const csv_table *table)
+static bool is_comment(const csv_row *row)
 {
-    const csv_row *row = &table->row;
-    return (row->text.start[0] == '#' && !csv_is_missing(row->cells[0])) ||
-           (row->text.length == table->header.length &&
-            memcmp(row->text.start, table->header.start, row->text.length) == 0);
+    return row->text.start[0] == '#' && !csv_is_missing(row->cells[0]);
 }
 
 /* A total or a remark: a word where the time or the first number should be. */
 static bool may_be_footer(const csv_table *table)
 {
-    size_t key = table->date_column != CSV_NO_COLUMN ? table->date_column : table->clock_column;
+    size_t key = csv_stamp_column(table);
     const bool stamped = key != CSV_NO_COLUMN;
     for (size_t j = 0; key == CSV_NO_COLUMN && j < table->width; j++) {
         key = table->columns[j].kind == CSV_NUMBER ? j : key;
@@ -140,38 +135,62 @@ static bool may_be_footer(const csv_table *table)
     return kind == CSV_TEXT || (kind == CSV_MISSING && (stamped || key >= table->row.width));
 }
 
+/* The text since the last row of data. */
+typedef struct interlude {
+    feeder_span first; /* its first row */
+    size_t line;       /* of that; 0 if there is no text */
+    size_t n_figures;  /* rows with numbers or times in them */
+    bool has_heading;
+} interlude;
+
+static bool take_as_text(const csv_table *table, interlude *text)
+{
+    const csv_row *row = &table->row;
+    const bool is_heading = csv_is_heading(table);
+    if (!is_heading && (table->n_rows == 0 || !may_be_footer(table))) {
+        return false;
+    }
+    if (text->line == 0) {
+        text->first = row->cells[0].length > 0 ? row->cells[0] : row->text;
+        text->line = row->line;
+    }
+    text->has_heading = is_heading || (text->has_heading && csv_count_data(row) == 0);
+    text->n_figures += csv_count_data(row) > 0 || feeder_is_digit(row->text.start[0]);
+    return text->n_figures <= MOST_FIGURES_IN_FOOTER;
+}
+
+static bool refuse_interlude(const csv_table *table, const interlude *text)
+{
+    const bool is_late = text->line > CSV_PROBE_ROWS && csv_stamp_column(table) == CSV_NO_COLUMN;
+    char limit[80];
+    snprintf(limit, sizeof limit, "; a table must start within the limit of the first %d rows",
+             CSV_PROBE_ROWS);
+    return FEEDER_FAIL(&table->report, text->line,
+                       "'%.*s' is not data, but data follows; delete the line, or, if the file "
+                       "holds several tables, save each as a file of its own%s",
+                       feeder_excerpt(text->first.length), text->first.start, is_late ? limit : "");
+}
+
 bool csv_read_rows(csv_table *table)
 {
     const char *body = table->cursor.at;
-    csv_cursor before = table->cursor;
-    csv_cursor footer = before;
-    size_t footer_line = 0;
-    size_t n_footer = 0;
-    for (; csv_next(&table->cursor, &table->row); before = table->cursor) {
-        if (is_comment_or_header(table)) {
+    interlude text = {0};
+    while (csv_next(&table->cursor, &table->row)) {
+        if (is_comment(&table->row) || take_as_text(table, &text)) {
             continue;
         }
-        if (table->n_rows > 0 && n_footer < LONGEST_FOOTER && may_be_footer(table)) {
-            if (n_footer++ == 0) {
-                footer = before;
-                footer_line = table->row.line;
-            }
-            continue;
+        if (text.line > 0 && !text.has_heading) {
+            return refuse_interlude(table, &text);
         }
-        if (n_footer > 0) { /* it was no footer: go back, and fail on it */
-            table->cursor = footer;
-            csv_next(&table->cursor, &table->row);
-        }
+        table->has_blocks |= text.has_heading;
+        text = (interlude){0};
         if (!check_width(table, body) || !add_row(table)) {
             return false;
         }
-        if (n_footer > 0) {
-            return FEEDER_FAIL(&table->report, footer_line, "the row is not data");
-        }
     }
-    if (n_footer > 0) {
+    if (text.line > 0) {
         feeder_note(&table->report, "the text from line %zu to the end is not data and is skipped",
-                    footer_line);
+                    text.line);
     }
     return csv_check_end(&table->row, &table->report) &&
            (table->n_rows > 0 || FEEDER_FAIL(&table->report, 0, "no rows of numbers"));

@@ -10,25 +10,6 @@ typedef struct score {
     size_t first_length; /* of the first cell of data */
 } score;
 
-bool csv_probe_next(csv_table *table, csv_cursor *cursor, size_t *count)
-{
-    /* Very wide rows still get a few of their number looked at. */
-    const bool enough = *count >= CSV_PROBE_ROWS ||
-                        (*count >= 16 && cursor->at - table->cursor.at > CSV_PROBE_BYTES);
-    ++*count;
-    return !enough && csv_next(cursor, &table->row);
-}
-
-size_t csv_count_data(const csv_row *row)
-{
-    size_t count = 0;
-    for (size_t j = 0; j < row->used; j++) {
-        const csv_kind kind = csv_classify(row->cells[j]);
-        count += kind == CSV_NUMBER || kind == CSV_STAMP;
-    }
-    return count;
-}
-
 static score try_separator(csv_table *table, char separator)
 {
     score result = {0};

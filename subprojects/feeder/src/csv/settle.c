@@ -1,15 +1,11 @@
 /* Leaves out the columns that are not data, and gives times to a file that has none. */
 #include <math.h>
+#include <stdio.h>
 
 #include "csv/table.h"
 #include "feeder/day.h"
 
 enum { MOST_NAMED_IN_NOTICES = 3, FEWEST_ROWS_OF_UNNAMED_COUNTER = 10 };
-
-static bool has_time(const csv_table *table)
-{
-    return table->style.has_date || table->style.has_clock || table->clock_column != CSV_NO_COLUMN;
-}
 
 /* A first column in equal steps, with no name or the name of an index. */
 static bool is_counter(const csv_table *table)
@@ -31,21 +27,12 @@ static bool is_counter(const csv_table *table)
     return true;
 }
 
-static size_t count_digits(feeder_span text)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < text.length; i++) {
-        count += feeder_is_digit(text.start[i]);
-    }
-    return count;
-}
-
 /* Spreading the rows over a day would be wrong if the file has times that were not understood. */
 static bool refuse_unread_time(csv_table *table, size_t j)
 {
     csv_column *column = &table->columns[j];
     const bool named = csv_read_time_name(column->name).says_time;
-    if (!named && count_digits(column->text) < 3) {
+    if (!named && feeder_count_digits(column->text) < 3) {
         return true;
     }
     if (table->options.sample_period > 0) {
@@ -80,6 +67,7 @@ static bool space_evenly(csv_table *table)
     for (size_t i = 0; i < table->n_rows; i++) {
         table->samples[i].time = start + period * (double)i;
     }
+    snprintf(table->clock, sizeof table->clock, "none: the rows are taken as %g s apart", period);
     const size_t n_lines = table->samples[table->n_rows - 1].line - table->samples[0].line + 1;
     if (n_lines > table->n_rows) {
         feeder_note(&table->report, "empty or comment lines between the rows take up no time: %zu",
@@ -130,11 +118,11 @@ bool csv_settle_columns(csv_table *table)
         table->columns[0].taken = true;
         feeder_note(&table->report, "column 1 only counts the rows and is left out");
     }
-    for (size_t j = 0; !has_time(table) && j < table->width; j++) {
+    for (size_t j = 0; !csv_has_time(table) && j < table->width; j++) {
         if (!table->columns[j].taken && !refuse_unread_time(table, j)) {
             return false;
         }
     }
     leave_out_non_data(table);
-    return has_time(table) || space_evenly(table);
+    return csv_has_time(table) || space_evenly(table);
 }

@@ -26,6 +26,9 @@ enum {
     BRANCH_COLUMNS
 };
 
+/* Refuses the further fields that would change the network, and notes the unknown ones. */
+bool matpower_check_fields(const matlab *m, const feeder_report *report);
+
 feeder_case *matpower_build(const matpower_case *source, const feeder_report *report);
 
 static inline size_t matpower_line(const matlab_variable *matrix, size_t row)

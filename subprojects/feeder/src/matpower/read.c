@@ -1,5 +1,6 @@
 /* Runs a case file and checks the form of what it returns. */
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "matpower/build.h"
@@ -75,31 +76,28 @@ static bool get_base(matlab *m, double *base_mva, const feeder_report *report)
            FEEDER_FAIL(report, base.line, "baseMVA must be one positive number");
 }
 
-static bool check_absent(matlab *m, matlab_field field, const char *what,
-                         const feeder_report *report)
-{
-    const matlab_variable *variable = matlab_find(m, m->fields[field]);
-    return variable == NULL || matlab_count(variable->value) == 0 ||
-           FEEDER_FAIL(report, variable->line, "%s are not supported", what);
-}
-
 /* Frees the text. */
 static feeder_case *interpret(feeder_text *text, const feeder_report *report)
 {
     feeder_case *grid = NULL;
     matpower_case source;
+    char notice[sizeof grid->notice / 2] = "";
+    const feeder_report noting = {report->name, report->error, notice, sizeof notice};
     matlab *m = matlab_create(text);
     if (m == NULL) {
         feeder_no_memory(report);
     } else if (!matlab_run(m)) {
         feeder_set_error(report, m->cause_line, "%s", m->cause.message);
-    } else if (check_absent(m, MATLAB_DC_LINE, "DC lines", report) &&
-               check_absent(m, MATLAB_THREE_PHASE_BUS, "three-phase buses", report) &&
-               get_base(m, &source.base_mva, report) &&
+    } else if (matpower_check_fields(m, &noting) && get_base(m, &source.base_mva, report) &&
                get_matrix(m, &BUS_FORM, &source.bus, report) &&
                get_matrix(m, &GEN_FORM, &source.gen, report) &&
                get_matrix(m, &BRANCH_FORM, &source.branch, report)) {
         grid = matpower_build(&source, report);
+    }
+    if (grid != NULL) {
+        const size_t used = strlen(grid->notice);
+        snprintf(grid->notice + used, sizeof grid->notice - used, "%s",
+                 used + strlen(notice) < sizeof grid->notice ? notice : "");
     }
     matlab_destroy(m);
     free(text->start);

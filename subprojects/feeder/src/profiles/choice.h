@@ -17,4 +17,9 @@ bool feeder_choose_day(const feeder_profile *profile, const char *date, feeder_d
 /* The index of the first of `count` ascending times that is not before `time`. */
 size_t feeder_first_from(const double *times, size_t count, double time);
 
+/* Days count from 1970, or from 0 in a profile without dates. */
+double feeder_day_of(const feeder_profile *profile, size_t row);
+double feeder_default_day(const feeder_profile *profile);
+void feeder_label_day(const feeder_profile *profile, double day, char label[FEEDER_DATE_SIZE]);
+
 #endif

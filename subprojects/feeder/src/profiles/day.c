@@ -137,7 +137,7 @@ static bool fill_columns(feeder_day *day, const day_source *source)
             continue;
         }
         first_dead =
-            n_dead++ == 0 ? source->profile->column_names[source->first_column + j] : first_dead;
+            n_dead++ == 0 ? source->profile->columns[source->first_column + j].name : first_dead;
         day->peaks[j] = 0;
         for (size_t i = 0; i < day->n_rows; i++) {
             day->values[i * day->n_columns + j] = 0;

@@ -13,11 +13,11 @@ feeder_profile *feeder_profile_allocate(size_t n_rows, size_t n_columns,
         profile->n_rows = n_rows;
         profile->n_columns = n_columns;
         profile->name = malloc(strlen(name) + 1);
-        profile->column_names = calloc(n_columns, sizeof(char *));
+        profile->columns = calloc(n_columns, sizeof *profile->columns);
         profile->times = calloc(n_rows, sizeof(double));
         profile->values = calloc(n_rows, n_columns * sizeof(double));
     }
-    if (profile == NULL || !profile->name || !profile->column_names || !profile->times ||
+    if (profile == NULL || !profile->name || !profile->columns || !profile->times ||
         !profile->values) {
         feeder_profile_destroy(profile);
         feeder_no_memory(report);
@@ -31,7 +31,7 @@ bool feeder_profile_name_column(feeder_profile *profile, size_t column, feeder_s
                                 const feeder_report *report)
 {
     const size_t size = name.length > 0 ? name.length + 1 : 32;
-    char *out = profile->column_names[column] = calloc(size, 1);
+    char *out = profile->columns[column].name = calloc(size, 1);
     if (out == NULL) {
         return feeder_no_memory(report);
     }
@@ -50,10 +50,10 @@ void feeder_profile_destroy(feeder_profile *profile)
     if (profile == NULL) {
         return;
     }
-    for (size_t j = 0; profile->column_names != NULL && j < profile->n_columns; j++) {
-        free(profile->column_names[j]);
+    for (size_t j = 0; profile->columns != NULL && j < profile->n_columns; j++) {
+        free(profile->columns[j].name);
     }
-    free(profile->column_names);
+    free(profile->columns);
     free(profile->name);
     free(profile->times);
     free(profile->values);
@@ -67,7 +67,7 @@ size_t feeder_profile_columns(const feeder_profile *profile)
 
 const char *feeder_profile_column_name(const feeder_profile *profile, size_t column)
 {
-    return profile->column_names[column];
+    return profile->columns[column].name;
 }
 
 const char *feeder_profile_notice(const feeder_profile *profile)
@@ -102,21 +102,21 @@ static size_t count_named(const feeder_profile *profile, const char *name,
 {
     size_t count = 0;
     for (size_t j = 0; j < profile->n_columns; j++) {
-        if (same(profile->column_names[j], name) && count++ == 0) {
+        if (same(profile->columns[j].name, name) && count++ == 0) {
             *column = j;
         }
     }
     return count;
 }
 
-static void list_columns(const feeder_profile *profile, char *list, size_t size)
+void feeder_list_columns(const feeder_profile *profile, char *list, size_t size)
 {
     enum { LONGEST_ENTRY = 128 };
     size_t used = 0;
     size_t j = 0;
     for (; j < profile->n_columns && used + LONGEST_ENTRY < size; j++) {
         used += (size_t)snprintf(list + used, size - used, "%s%zu '%.60s'", j > 0 ? ", " : "",
-                                 j + 1, profile->column_names[j]);
+                                 j + 1, profile->columns[j].name);
     }
     if (j < profile->n_columns) {
         snprintf(list + used, size - used, " and %zu more", profile->n_columns - j);
@@ -155,7 +155,7 @@ bool feeder_profile_find_column(const feeder_profile *profile, const char *choic
         return true;
     }
     char list[640];
-    list_columns(profile, list, sizeof list);
+    feeder_list_columns(profile, list, sizeof list);
     return FEEDER_FAIL(&report, 0, "%s '%.60s'; the data columns are %s",
                        count == 0 ? "there is no column"
                                   : "choose by number: several columns are named",

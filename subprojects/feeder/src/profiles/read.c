@@ -1,10 +1,10 @@
-/* Runs the stages of csv/table.h and keeps the result in order of time. */
+/* From the plain table to a profile: in order of time, each column known and energy as power. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "csv/table.h"
 #include "feeder/limits.h"
+#include "layouts/layout.h"
 #include "profiles/series.h"
 
 static int by_time(const void *left, const void *right)
@@ -25,6 +25,20 @@ static void sort_samples(csv_table *table)
     }
 }
 
+static void refuse_no_numbers(const csv_table *table)
+{
+    for (const csv_column *c = table->columns; c < table->columns + table->width; c++) {
+        if (c->kind == CSV_TEXT && c->text_line > 0 && feeder_count_digits(c->text) > 0) {
+            feeder_set_error(&table->report, c->text_line,
+                             "no column of numbers besides the time; if '%.*s' is a reading, "
+                             "export it as a bare number, with its unit in the header",
+                             feeder_excerpt(c->text.length), c->text.start);
+            return;
+        }
+    }
+    feeder_set_error(&table->report, 0, "no column of numbers besides the time");
+}
+
 static feeder_profile *to_profile(csv_table *table)
 {
     size_t n_columns = 0;
@@ -32,16 +46,22 @@ static feeder_profile *to_profile(csv_table *table)
         n_columns += !table->columns[j].taken;
     }
     if (n_columns == 0) {
-        feeder_set_error(&table->report, 0, "no column of numbers besides the time");
+        refuse_no_numbers(table);
         return NULL;
     }
     feeder_profile *profile = feeder_profile_allocate(table->n_rows, n_columns, &table->report);
     for (size_t j = 0, k = 0; profile != NULL && j < table->width; j++) {
-        if (!table->columns[j].taken &&
-            !feeder_profile_name_column(profile, k++, table->columns[j].name, &table->report)) {
-            feeder_profile_destroy(profile);
-            profile = NULL;
+        const csv_column *column = &table->columns[j];
+        if (column->taken) {
+            continue;
         }
+        if (!feeder_profile_name_column(profile, k, column->name, &table->report)) {
+            feeder_profile_destroy(profile);
+            return NULL;
+        }
+        const bool has_unit =
+            csv_read_unit(column->unit).in_kw > 0 || table->stated_unit.length == 0;
+        feeder_read_name(&profile->columns[k++], has_unit ? column->unit : table->stated_unit);
     }
     return profile;
 }
@@ -59,6 +79,10 @@ static void fill_profile(csv_table *table, feeder_profile *profile)
         }
     }
     profile->dated = table->style.has_date;
+    profile->no_year = table->style.no_year;
+    profile->has_many_series = table->has_many_series;
+    memcpy(profile->layout, table->layout, sizeof profile->layout);
+    memcpy(profile->clock, table->clock, sizeof profile->clock);
     memcpy(profile->notice, table->report.notice, sizeof profile->notice);
 }
 
@@ -71,9 +95,14 @@ static bool run_stages(csv_table *table)
     if (table->row.cells == NULL) {
         return feeder_no_memory(&table->report);
     }
-    return csv_find_separator(table) && csv_find_columns(table) && csv_find_body(table) &&
-           csv_find_decimal_mark(table) && csv_read_rows(table) && csv_settle_stamps(table) &&
-           csv_find_numeric_time(table) && csv_settle_columns(table);
+    return layout_read(table);
+}
+
+static bool interpret(feeder_profile *profile, feeder_readings given, const feeder_report *report)
+{
+    feeder_find_labels(profile);
+    feeder_mark_defaults(profile);
+    return feeder_make_power(profile, given, report);
 }
 
 /* Frees the text. */
@@ -83,6 +112,8 @@ static feeder_profile *read_table(feeder_text *text, const feeder_profile_option
     char notice[FEEDER_NOTICE_SIZE] = "";
     csv_table table = {.report = {report->name, report->error, notice, sizeof notice},
                        .options = options != NULL ? *options : (feeder_profile_options){0},
+                       .text = text->start,
+                       .title = {"", 0},
                        .cursor = {.at = text->start, .line = 1},
                        .row.cells = malloc(FEEDER_MAX_COLUMNS * sizeof(feeder_span))};
     if (text->used_code_page) {
@@ -93,10 +124,11 @@ static feeder_profile *read_table(feeder_text *text, const feeder_profile_option
     if (profile != NULL) {
         fill_profile(&table, profile);
     }
-    free(table.row.cells);
-    free(table.columns);
-    free(table.samples);
-    free(table.values);
+    csv_release(&table);
+    if (profile != NULL && !interpret(profile, table.options.readings, report)) {
+        feeder_profile_destroy(profile);
+        return NULL;
+    }
     return profile;
 }
 

@@ -2,7 +2,10 @@
 #ifndef FEEDER_TEXT_CALENDAR_H
 #define FEEDER_TEXT_CALENDAR_H
 
-enum { FEEDER_DATE_SIZE = 40 };
+#include "feeder/limits.h"
+
+/* Dates without a year are kept in this one, which has a 29 February. */
+enum { FEEDER_ANY_YEAR = 2000 };
 
 /* NaN if there is no such date. */
 double feeder_day_number(double year, double month, double day);

@@ -10,6 +10,7 @@
 #include "feeder/utf8.h"
 
 enum { BYTE_ORDER_MARK = 0xFEFF, REPLACEMENT = 0xFFFD, DOS_END_OF_FILE = 0x1A };
+enum { LONGEST_CHARACTER = 4 };
 
 typedef enum encoding { UTF8, UTF16_LITTLE, UTF16_BIG } encoding;
 
@@ -72,6 +73,9 @@ static bool refuse_known_binary(const void *bytes, size_t size, const feeder_rep
         {"PK\x03\x04", "a ZIP archive or a spreadsheet; unpack it, or save it as CSV"},
         {"\xD0\xCF\x11\xE0", "an Excel workbook; save it as CSV"},
         {"\x1F\x8B", "compressed with gzip; unpack it"},
+        {"%PDF-", "a PDF document; export the data as CSV"},
+        {"PAR1", "a Parquet table; write it as CSV"},
+        {"\x89HDF", "an HDF5 or NetCDF file; write it as CSV"},
         {"MATLAB 5.0 MAT", "a MAT-file; write it as a .m file with MATPOWER's savecase"},
     };
     for (size_t i = 0; i < FEEDER_COUNT(kinds); i++) {
@@ -98,37 +102,55 @@ static size_t next_character(const unsigned char *in, size_t size, encoding from
     return 1;
 }
 
+static bool refuse_long_line(size_t line, const feeder_report *report)
+{
+    return FEEDER_FAIL(report, line, "the line is longer than the limit of %zu MiB",
+                       FEEDER_MAX_LINE_BYTES >> 20);
+}
+
+/* Room for the rest, if it takes no more than it does in the file. */
+static bool grow(feeder_text *text, size_t *capacity, size_t rest)
+{
+    *capacity = text->length + rest + text->length / 8 + 4 * (size_t)LONGEST_CHARACTER;
+    char *grown = realloc(text->start, *capacity);
+    text->start = grown != NULL ? grown : text->start;
+    return grown != NULL;
+}
+
 static bool transcode(const unsigned char *in, size_t size, feeder_text *text,
                       const feeder_report *report)
 {
     const encoding from = detect_encoding(in, size);
-    char *out = text->start;
-    const char *line_start = out;
+    size_t capacity = 0;
+    size_t line_start = 0;
     size_t line = 1;
     uint32_t previous = 0;
     for (size_t at = 0; at < size;) {
+        if (text->length + LONGEST_CHARACTER >= capacity && !grow(text, &capacity, size - at)) {
+            return feeder_no_memory(report);
+        }
         uint32_t code = 0;
         at += next_character(in + at, size - at, from, &code, text);
         if (code == '\r' || (code == '\n' && previous != '\r')) {
-            *out++ = '\n';
-            line_start = out;
+            text->start[text->length++] = '\n';
+            line_start = text->length;
             line++;
         } else if (code == 0) {
             return FEEDER_FAIL(report, line,
                                "a NUL byte: this is not text in UTF-8, UTF-16 or "
                                "Windows-1252");
         } else if (code != '\n' && code != BYTE_ORDER_MARK && code != DOS_END_OF_FILE) {
-            out += put_utf8(code, out);
-            if ((size_t)(out - line_start) > FEEDER_MAX_LINE_BYTES) {
-                return FEEDER_FAIL(report, line, "the line is longer than the limit of %zu MiB",
-                                   FEEDER_MAX_LINE_BYTES >> 20);
+            text->length += put_utf8(code, text->start + text->length);
+            if (text->length - line_start > FEEDER_MAX_LINE_BYTES) {
+                return refuse_long_line(line, report);
             }
         }
         previous = code;
     }
-    *out = '\0';
-    text->length = (size_t)(out - text->start);
-    return text->start[strspn(text->start, " \t\n")] != '\0' ||
+    if (size > 0) {
+        text->start[text->length] = '\0';
+    }
+    return (size > 0 && text->start[strspn(text->start, " \t\n")] != '\0') ||
            FEEDER_FAIL(report, 0, "the file is empty");
 }
 
@@ -145,10 +167,6 @@ bool feeder_text_decode(const void *bytes, size_t size, size_t limit, feeder_tex
     if (!check_size(size, limit, report) || !refuse_known_binary(bytes, size, report)) {
         return false;
     }
-    text->start = malloc(3 * size + 1); /* the worst case; untouched pages cost nothing */
-    if (text->start == NULL) {
-        return feeder_no_memory(report);
-    }
     if (!transcode(bytes, size, text, report)) {
         free(text->start);
         text->start = NULL;
@@ -157,7 +175,18 @@ bool feeder_text_decode(const void *bytes, size_t size, size_t limit, feeder_tex
     return true;
 }
 
-/* Reads until the end or until past the limit, since a pipe does not tell its size. */
+/* Whether the last line so far is too long in any encoding, so that the rest need not be read. */
+static bool ends_in_long_line(const char *bytes, size_t size)
+{
+    const size_t tail = 4 * FEEDER_MAX_LINE_BYTES;
+    if (size < tail) {
+        return false;
+    }
+    const char *start = bytes + size - tail;
+    return memchr(start, '\n', tail) == NULL && memchr(start, '\r', tail) == NULL;
+}
+
+/* Reads until the end or until past a limit, since a pipe does not tell its size. */
 static bool read_stream(FILE *file, size_t limit, char **bytes, size_t *size,
                         const feeder_report *report)
 {
@@ -171,6 +200,13 @@ static bool read_stream(FILE *file, size_t limit, char **bytes, size_t *size,
         *size += fread(grown + *size, 1, capacity - *size, file);
         if (ferror(file)) {
             return FEEDER_FAIL(report, 0, "cannot read: %s", strerror(errno));
+        }
+        if (ends_in_long_line(*bytes, *size)) {
+            size_t line = 1;
+            for (size_t i = 0; i < *size; i++) {
+                line += (*bytes)[i] == '\n';
+            }
+            return refuse_known_binary(*bytes, *size, report) && refuse_long_line(line, report);
         }
     }
     return true;

@@ -1,6 +1,24 @@
 #include "text/span.h"
 
-#include <string.h>
+feeder_span feeder_cut(feeder_span span, size_t most)
+{
+    if (span.length > most) {
+        span.length = most;
+        while (span.length > 0 && (span.start[span.length] & 0xC0) == 0x80) {
+            span.length--;
+        }
+    }
+    return span;
+}
+
+size_t feeder_count_digits(feeder_span span)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < span.length; i++) {
+        count += feeder_is_digit(span.start[i]);
+    }
+    return count;
+}
 
 bool feeder_is_word(feeder_span span, const char *words)
 {

@@ -53,6 +53,21 @@ static const char *const TIMES[][5] = {
     {"TIMESTAMP", "202401310000", "202401310800", "202401311600", "YYYYMMDDhhmm"},
     {"time", "00:00", "08:00", "16:00"},
     {"time [s]", "0", "28800", "57600"},
+    {"time", "20240131:0000", "20240131:0800", "20240131 1600"},
+    {"time", "31JAN2024", "31JAN2024:08:00:00", "31Jan2024 16:00"},
+    {"time", "00:00-08:00", "08:00 - 16:00",
+     "16:00\xE2\x80\x93"
+     "24:00"},
+    {"time", "2024-01-31 00:00-00:15", "2024-01-31 08:00-08:15", "2024-01-31 16:00-16:15"},
+    {"time", "2024-01-31T00:00Z/2024-01-31T08:00Z", "2024-01-31T08:00Z/2024-01-31T16:00Z",
+     "2024-01-31T16:00Z/2024-02-01T00:00Z", "UTC+00:00"},
+    {"time", "31.01. 00:00", "31.01. 08:00", "31.01. 16:00"},
+    {"time", "Jan 31 00:00", "31 Jan 08:00", "01/31 16:00"},
+    {"Month,Day,Hour", "1,31,0", "1,31,8", "1,31,16"},
+    {"Year,DOY,Hour", "2024,31,0", "2024,31,8", "2024,31,16"},
+    {"time", "2024013100", "2024013108", "2024013116", "YYYYMMDDhh"},
+    {"UTC,Local", "2024-01-30 23:00,2024-01-31 00:00", "2024-01-31 07:00,2024-01-31 08:00",
+     "2024-01-31 15:00,2024-01-31 16:00", "'UTC'"},
     {"t_min", "0", "480", "960"},
 };
 
@@ -136,7 +151,7 @@ static const char *const REFUSALS[][2] = {
     {"when,p\n31 janv. 2024,1\n31 janv. 2024,2\n",
      "p.csv:2: '31 janv. 2024' in column 1 is neither"},
     {"time,p\n1706659200,1\n0,2\n1706659320,2\n1706659380,2\n", "p.csv:3: column 1"},
-    {"00:00-00:15,1\n00:15-00:30,1\n00:30-00:45,1\n00:45-01:00,1\n01:00-01:15,1\n", "intervals"},
+    {"0:00Z,1\n1:00+01,1\n2:00+02,1\n3:00+03,1\n4:00+04,1\n", "offset keeps changing"},
 };
 
 START_TEST(bad_files_are_refused_with_the_cause)
@@ -179,7 +194,8 @@ END_TEST
 
 START_TEST(options_leave_a_clear_file_alone)
 {
-    const feeder_profile_options others = {FEEDER_DATE_MDY, FEEDER_DECIMAL_COMMA, 1};
+    const feeder_profile_options others = {FEEDER_DATE_MDY, FEEDER_DECIMAL_COMMA, 1,
+                                           FEEDER_READINGS_DETECT};
     assert_is_the_day(parse_profile(ROWS, others), NULL);
     assert_is_the_day(
         parse_profile("31/01/2024,-0.5\n31/01/2024 8:00,1234.5\n31/01/2024 16:00,20", others),

@@ -136,6 +136,11 @@ static const char *const REFUSALS[][2] = {
     {"%{\nmpc.baseMVA = 1;", "c.m:11: a block comment"},
     {"mpc.baseMVA = 0;", "c.m:11: baseMVA"},
     {"mpc.dcline = [3 9 1];", "DC lines"},
+    {"mpc.switch = [3 9 0 0 0 100 1\n 7 9 0 0 1 100 1];", "c.m:12: closed switches"},
+    {"mpc.switch = {3 9 'closed'};", "closed switches"},
+    {"mpc.storage = [3 0.5 0];", "storage"},
+    {"mpc.shunt = [3 0 1 1];", "'mpc.shunt'"},
+    {"mpc.bus3p = [1 1];", "three-phase"},
     {"mpc.bus(3, 1) = 3;", "bus 3 is also defined on line"},
     {"mpc.bus(3, 1) = 1.5;", "c.m:7: 1.5 is not a bus number"},
     {"mpc.bus(3, 2) = 5;", "type 5"},
@@ -209,6 +214,20 @@ START_TEST(results_may_have_any_name_or_be_a_list)
 }
 END_TEST
 
+START_TEST(idle_fields_pass_and_unknown_ones_are_named)
+{
+    char text[2048];
+    snprintf(text, sizeof text, "%s%s", BASE,
+             "mpc.switch = [3 9 0 0 0 100 1; 7 9 0 0 1 100 0]; mpc.storage = [3 0 0 20];\n"
+             "mpc.dcline = []; mpc.gencost = [2 0]; mpc.gadget = [1 2];");
+    feeder_case *grid = parse_case(text);
+    ASSERT_DONE(grid != NULL);
+    ck_assert_str_eq(grid->notice,
+                     "c.m: 'mpc.gadget' is no field of MATPOWER's power flow, and is not used\n");
+    feeder_case_destroy(grid);
+}
+END_TEST
+
 bool add_tests(TCase *tests)
 {
     tcase_add_test(tests, encodings_and_line_ends_make_no_difference);
@@ -218,5 +237,6 @@ bool add_tests(TCase *tests)
     tcase_add_test(tests, generators_at_load_buses_inject_when_in_service);
     tcase_add_test(tests, isolated_buses_are_left_out_with_a_notice);
     tcase_add_loop_test(tests, results_may_have_any_name_or_be_a_list, 0, 2);
+    tcase_add_test(tests, idle_fields_pass_and_unknown_ones_are_named);
     return true;
 }

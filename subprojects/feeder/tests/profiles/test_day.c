@@ -105,9 +105,9 @@ START_TEST(gaps_and_repeats_are_mended_with_a_notice)
 }
 END_TEST
 
-START_TEST(stacked_meters_are_not_averaged)
+START_TEST(nameless_meters_are_not_averaged)
 {
-    ck_assert(!open_day("time,meter,p\n0:00,a,1\n0:00,b,5\n1:00,a,2\n1:00,b,6\n", 0, NULL, 0));
+    ck_assert(!open_day("time,p\n0:00,1\n0:00,5\n1:00,2\n1:00,6\n", 0, NULL, 0));
     ASSERT_CONTAINS(error.message, "its own column");
 }
 END_TEST
@@ -176,7 +176,7 @@ bool add_tests(TCase *tests)
     tcase_add_test(tests, spreadsheet_days_are_rounded_to_the_second);
     tcase_add_test(tests, a_change_of_resolution_is_no_gap);
     tcase_add_test(tests, gaps_and_repeats_are_mended_with_a_notice);
-    tcase_add_test(tests, stacked_meters_are_not_averaged);
+    tcase_add_test(tests, nameless_meters_are_not_averaged);
     tcase_add_test(tests, a_dead_column_keeps_its_place);
     tcase_add_test(tests, a_sample_period_places_rows_without_times);
     tcase_add_test(tests, synthetic_days_follow_their_seed_and_the_sun);

@@ -29,8 +29,6 @@ typedef enum matlab_field {
     MATLAB_BUS,
     MATLAB_GEN,
     MATLAB_BRANCH,
-    MATLAB_DC_LINE,
-    MATLAB_THREE_PHASE_BUS,
     MATLAB_N_FIELDS
 } matlab_field;
 

@@ -3,8 +3,7 @@
 
 #include "matpower/matlab/interpreter.h"
 
-static const char *const FIELD_NAMES[MATLAB_N_FIELDS] = {"baseMVA", "bus",    "gen",
-                                                         "branch",  "dcline", "bus3p"};
+static const char *const FIELD_NAMES[MATLAB_N_FIELDS] = {"baseMVA", "bus", "gen", "branch"};
 
 static const char KEYWORDS[] = "if elseif else for parfor while switch case otherwise try catch do "
                                "until global persistent function";
@@ -23,19 +22,14 @@ static bool finish_statement(matlab *m)
     return at_end_of_statement(m) || matlab_unexpected(m);
 }
 
-static bool same_span(feeder_span a, feeder_span b)
-{
-    return a.length == b.length && a.length > 0 && memcmp(a.start, b.start, a.length) == 0;
-}
-
 static bool is_part_of_case(const matlab *m, feeder_span name)
 {
     for (size_t i = 0; i < MATLAB_N_FIELDS; i++) {
-        if (same_span(name, m->fields[i])) {
+        if (feeder_same_span(name, m->fields[i])) {
             return true;
         }
     }
-    return same_span(name, m->result);
+    return feeder_same_span(name, m->result);
 }
 
 static bool refuse_statement(matlab *m)
@@ -139,7 +133,7 @@ static bool assignment(matlab *m)
     const matlab_lexer start = m->token;
     matlab_advance(&m->token);
     const int next = m->token.kind;
-    if (same_span(start.text, m->result) || (next != '=' && next != '(' && next != '{')) {
+    if (feeder_same_span(start.text, m->result) || (next != '=' && next != '(' && next != '{')) {
         m->token = start;
         return refuse_statement(m);
     }
