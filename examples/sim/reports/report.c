@@ -56,11 +56,13 @@ void report_scenario_json(json_writer *json, const sim_scenario *scenario)
     json_open(json, "scenario", '{');
     json_text(json, "case", scenario->case_name);
     json_text(json, "loads", scenario->loads.name);
-    json_open(json, "load_columns", '[');
-    for (size_t j = 0; j < scenario->loads.n_columns; j++) {
-        json_text(json, NULL, scenario->loads.columns[j]);
+    if (options->loads_path) {
+        json_open(json, "load_columns", '[');
+        for (size_t j = 0; j < scenario->loads.n_columns; j++) {
+            json_text(json, NULL, scenario->loads.columns[j]);
+        }
+        json_close(json, ']');
     }
-    json_close(json, ']');
     json_text(json, "load_day", options->loads_path ? feeder_day_date(scenario->loads.day) : NULL);
     json_text(json, "pv", scenario->pv.name);
     json_text(json, "pv_column", scenario->pv.columns ? scenario->pv.columns[0] : NULL);
