@@ -2,6 +2,7 @@
 
 import json
 import unittest
+from contextlib import suppress
 from subprocess import PIPE, Popen
 
 from tool import TOOL, InFolder, output, refusal
@@ -53,6 +54,8 @@ class Inspect(InFolder):
             ("Date/Time,Energy Produced (Wh)\n" + daily, ["a day or more apart", "hourly"]),
             ("time,p\n" + DAY.replace("\n", " kW\n"), ["'0 kW'", "bare number"]),
             ("name,00:00,08:00,16:00\nhouse,1,2,3\n", ["row for each day", "2024-01-31"]),
+            ("Month,AC (kWh)\n1,400\n2,450\n3,500\n", ["each month", "hourly"]),
+            ("Size (kW),4\nTilt,20\nMonth,Day,Hour,AC\n", ["no rows of numbers"]),
             ("time,id\n0:00,17\n12:00,17\n", ["no column is a profile", "--pv-column"]),
             (f"time,p\n{DAY}Other\ntime,a,b\n{DAY}", [":26:", "several tables"]),
             ("time,p,unit\n0:00,1,kWh\n1:00,900,Wh\n", [":3:", "unit changes"]),
@@ -70,9 +73,11 @@ class Inspect(InFolder):
         for flag in ["--pv", "--case"]:
             command = [TOOL, "run", flag, "/dev/stdin"]
             with Popen(command, stdin=PIPE, stderr=PIPE, bufsize=0) as tool:
-                with self.assertRaises(BrokenPipeError):
-                    for _ in range(50):
-                        tool.stdin.write(b"1," * 500_000)
+                sent = 0
+                with suppress(BrokenPipeError):
+                    while sent < 50e6:
+                        sent += tool.stdin.write(b"1," * 500_000)
+                assert sent < 10e6
                 assert b"line is longer than the limit of 1 MiB" in tool.stderr.read()
 
 

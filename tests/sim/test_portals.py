@@ -32,6 +32,8 @@ class Row:
         self.hhmm = 100 * time.hour + time.minute
         self.temp = 15 + time.hour / 3
         self.grade = "E" if time.hour % 5 == 0 else "A"
+        self.flag = "F" if time.hour == 3 else 1
+        self.serial = self.unix // 86400 + 25569
         self.rate = "Dag" if 7 <= time.hour < 22 else "Nacht"
         for name, kw in [("sun", sun(time)), ("load", load(time))]:
             kwh = kw * minutes / 60
@@ -117,7 +119,7 @@ SUNS = {
             '700000,"SOME FIELD",NC,-5.0,36.100,-79.950,273\n'
             "Date (MM/DD/YYYY),Time (HH:MM),ETR (W/m^2),ETRN (W/m^2),GHI (W/m^2),GHI source,"
             "GHI uncert (%),Dry-bulb (C),Dry-bulb source",
-            "{t:%m/%d/%Y,%H:%M},{load_w},1415,{sun_w},1,8,{temp},{grade}",
+            "{t:%m/%d/%Y,%H:%M},{load_w},1415,{sun_w},{flag},8,{temp},{grade}",
         ),
     ),
     "EPW": (
@@ -168,6 +170,20 @@ SUNS = {
             "PV:Generator Produced DC Electricity Rate [W](Hourly)",
             " {t:%m/%d  %H:%M:%S},{temp},{sun_w}",
         ),
+    ),
+    "ENTSO-E, generation": (
+        "Solar - Actual Aggregated [kW]",
+        1,
+        table(
+            "Area,MTU,Biomass - Actual Aggregated [kW],Marine - Actual Aggregated [kW],"
+            "Solar - Actual Aggregated [kW]",
+            "X,{t:%d.%m.%Y %H:%M} - {e:%d.%m.%Y %H:%M} (CET/CEST),{load},n/e,{sun}",
+        ),
+    ),
+    "full-width brackets": (
+        "Pac\uff08W\uff09",
+        1,
+        table("Time,Pac\uff08W\uff09", ISO + ",{sun_w}"),
     ),
     "weather service": ("GHI", 1000, table("ID;DATUM;GHI", "433;{t:%Y%m%d%H};{sun_w}")),
     "two clocks": (
@@ -262,8 +278,8 @@ SUNS = {
 
 AUSGRID = (
     '"Solar home electricity data - read the notes first",,,,\n'
-    f"Customer,Generator Capacity,Postcode,Consumption Category,date,{headings('{e.hour}:{e:%M}', 30)}"
-    ",Row Quality\n"
+    "Customer,Generator Capacity,Postcode,Consumption Category,date,"
+    f"{headings('{e.hour}:{e:%M}', 30)},Row Quality\n"
     + "".join(
         day_rows(f"{customer},3.78,2076,{kind},{{0.day}}/{{0:%m/%Y}},{{1}},", value, 30)
         for customer in (1, 2)
@@ -297,6 +313,11 @@ LOADS = {
     "settlement periods": (
         ["ND"],
         table("SETTLEMENT_DATE,SETTLEMENT_PERIOD,ND", "{t:%d-%b-%Y},{period},{load}", 30),
+    ),
+    "a spreadsheet's dates": (["kW"], table("Date,Hour,kW", "{serial},{t.hour},{load}")),
+    "titles as wide as the table": (
+        ["kW"],
+        table("From,2023-06-13,,\nTo,2023-06-15,,\nType,Date,Time,kW", "x,{t:%F,%R},{load}"),
     ),
     "hhmm": (["kW"], table("Date,Time,kW", "{t:%Y%m%d},{hhmm},{load}", 15)),
     "ENTSO-E": (

@@ -46,10 +46,15 @@ static bool keep_columns(profile_source *source, const feeder_profile *profile, 
         if (!source->columns[j]) {
             return OUT_OF_MEMORY(error);
         }
-        const double in_kw = is_metered ? feeder_profile_column_summary(profile, j).in_kw : 0;
+        const double in_kw = is_metered ? feeder_profile_column_summary(profile, j).in_kw : 1;
         source->in_kw[j] = in_kw > 0 ? in_kw : 1;
-        if (source->in_kw[j] != 1 && !has_told) {
-            notify("%s: columns in %s are converted to kW", source->name, in_kw < 1 ? "W" : "MW");
+        if (in_kw != 1 && !has_told) {
+            notify(
+                "%s: '%.60s' %s", source->name, source->columns[j],
+                in_kw == 0
+                    ? "names no unit and is taken as kW, or as kWh if it is energy; see --readings"
+                : in_kw < 1 ? "is converted from W to kW"
+                            : "is converted from MW to kW");
             has_told = true;
         }
     }

@@ -26,8 +26,7 @@ static bool is_data(const csv_table *table)
     const csv_row *row = &table->row;
     if (csv_stamp_column(table) != CSV_NO_COLUMN) {
         return csv_classify(csv_cell(row, csv_stamp_column(table))) == CSV_STAMP &&
-               row->width >= table->needed &&
-               (count_kind(table, CSV_TEXT) == 0 || count_kind(table, CSV_NUMBER) > 0);
+               row->width >= table->needed && count_kind(table, CSV_NUMBER) > 0;
     }
     const bool unnamed_index =
         row->cells[0].length == 0 && row->text.start == table->cursor.at; /* pandas: ",0,1" */
@@ -36,7 +35,7 @@ static bool is_data(const csv_table *table)
            (count_kind(table, CSV_NUMBER) > 0 || csv_is_missing(row->cells[0]));
 }
 
-/* Just above the data, such a row must reach the reader, which names what is wrong with it. */
+/* Just above the data, such a row must reach the reader: it lacks readings, or is spoilt. */
 static bool is_broken_data(const csv_table *table, bool below_header)
 {
     const bool has_stamp = csv_stamp_column(table) != CSV_NO_COLUMN;

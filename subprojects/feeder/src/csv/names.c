@@ -58,10 +58,10 @@ csv_unit csv_read_unit(feeder_span name)
         {"( kw )", {1, false}},
         {"( w )", {1e-3, false}},
         {"( mw )", {1e3, false}},
-        {"kwh|kilowatt hour*", {1, true}},
+        {"kwh|k wh|kilowatt hour*", {1, true}},
         {"mwh|megawatt hour*", {1e3, true}},
         {"wh|watt hour*", {1e-3, true}},
-        {"kw|kilowatt*", {1, false}},
+        {"kw|k w >|kilowatt*", {1, false}},
         {"mw|megawatt*", {1e3, false}},
         {"watt|watts|< w >|( w|power w|load w|pv w|max w|avg w|tot w", {1e-3, false}},
     };
@@ -80,6 +80,12 @@ bool csv_names_identifier(feeder_span name)
     return feeder_says(name, "id >|identifier >|number >|no >|nr >|num >|# >|code >|serial >|sn >|"
                              "meterid|lclid|dataid|esiid|mprn|mpan|nmi|ean|cups|< pod >|< prm >|"
                              "postcode|zip >|< account >|seriennummer|z\xC3\xA4hlernummer");
+}
+
+bool csv_names_remark(feeder_span name)
+{
+    return csv_names_identifier(name) || feeder_says(name, GRADES) ||
+           feeder_says(name, "< note*|< comment*|< remark*");
 }
 
 bool csv_names_label(feeder_span name)

@@ -23,7 +23,10 @@ csv_unit csv_read_unit(feeder_span name);
 /* "Meter Id", "Postcode": a number under such a name is no measurement. */
 bool csv_names_identifier(feeder_span name);
 
-/* Those, parts of a date, and flags. */
+/* Those, flags and notes, whose cells may be numbers and words by turns. */
+bool csv_names_remark(feeder_span name);
+
+/* Identifiers, flags and parts of a date. */
 bool csv_names_label(feeder_span name);
 
 /* Identifiers, and "Meter" or "Channel", which may head either whose reading it is or the reading.

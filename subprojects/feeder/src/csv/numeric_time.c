@@ -112,7 +112,8 @@ static const time_form *find_form(const csv_table *table, size_t j)
         const bool named = name.says_time && name.unit == 0;
         const bool first_unnamed = j == 0 && table->needed > 1 && table->header.length == 0;
         const bool lacks_date = table->style.has_clock && !table->style.has_date;
-        return (named && (in_days || lacks_date || form->convert == from_digits)) ||
+        const bool says_date = feeder_says(table->columns[j].name, "< date >|< datum >");
+        return (named && (in_days || says_date || lacks_date || form->convert == from_digits)) ||
                        (first_unnamed && in_days)
                    ? form
                    : NULL;
@@ -132,12 +133,19 @@ static bool add_time(csv_table *table, size_t row, size_t j, double seconds)
 
 static bool take_whole_times(csv_table *table)
 {
+    size_t local = CSV_NO_COLUMN;
+    for (size_t j = table->width; j-- > 0;) {
+        if (is_free(table, j) && feeder_says(table->columns[j].name, "local time*|time local") &&
+            find_form(table, j) != NULL) {
+            local = j;
+        }
+    }
     for (size_t j = 0; j < table->width; j++) {
         const time_form *form = is_free(table, j) ? find_form(table, j) : NULL;
         if (form == NULL) {
             continue;
         }
-        if (table->style.has_date) {
+        if (table->style.has_date || (local != CSV_NO_COLUMN && j != local)) {
             if (csv_read_time_name(table->columns[j].name).says_time) {
                 table->columns[j].taken = true;
                 feeder_note(&table->report, "column %zu is a second time and is left out", j + 1);

@@ -54,7 +54,7 @@ static bool read_value(csv_table *table, size_t j, double *value)
     csv_column *column = &table->columns[j];
     const feeder_span cell = csv_cell(&table->row, j);
     *value = NAN;
-    if (column->taken) {
+    if (column->taken || column->is_remark) {
         return true;
     }
     if (csv_number(cell, table->decimal_mark, value)) {
@@ -71,6 +71,12 @@ static bool read_value(csv_table *table, size_t j, double *value)
     }
     /* A column is all numbers or all text. */
     if (column->text_line == 0 || (column->n_numbers == 0 && column->kind != CSV_NUMBER)) {
+        return true;
+    }
+    if (csv_names_remark(column->name)) {
+        column->kind = CSV_TEXT;
+        column->n_numbers = 0;
+        column->is_remark = true;
         return true;
     }
     return FEEDER_FAIL(&table->report, column->text_line, "'%.*s' in column %zu %s",
@@ -171,6 +177,15 @@ static bool refuse_interlude(const csv_table *table, const interlude *text)
                        feeder_excerpt(text->first.length), text->first.start, is_late ? limit : "");
 }
 
+/* A few lines such as "Latitude,40.5": all that an export of an empty period has. */
+static bool is_site_data(const csv_table *table)
+{
+    enum { MOST_LINES = 23 };
+    return table->width == 2 && table->columns[0].kind == CSV_TEXT && table->n_rows <= MOST_LINES &&
+           csv_stamp_column(table) == CSV_NO_COLUMN && table->header.length == 0 &&
+           feeder_count_digits(table->columns[0].text) == 0;
+}
+
 bool csv_read_rows(csv_table *table)
 {
     const char *body = table->cursor.at;
@@ -187,6 +202,10 @@ bool csv_read_rows(csv_table *table)
         if (!check_width(table, body) || !add_row(table)) {
             return false;
         }
+    }
+    if (text.line > 0 && is_site_data(table)) {
+        return FEEDER_FAIL(&table->report, text.line,
+                           "no rows of numbers follow: the lines above are only names and values");
     }
     if (text.line > 0) {
         feeder_note(&table->report, "the text from line %zu to the end is not data and is skipped",

@@ -32,6 +32,11 @@ static bool refuse_unread_time(csv_table *table, size_t j)
 {
     csv_column *column = &table->columns[j];
     const bool named = csv_read_time_name(column->name).says_time;
+    if (feeder_says(column->name, "< month >|< monat >") && table->n_rows <= 24 &&
+        table->options.sample_period == 0) {
+        return FEEDER_FAIL(&table->report, 0,
+                           "the file has a row for each month; export hourly or finer readings");
+    }
     if (!named && feeder_count_digits(column->text) < 3) {
         return true;
     }

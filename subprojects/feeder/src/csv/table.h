@@ -18,6 +18,7 @@ typedef struct csv_column {
     csv_kind kind;    /* in the rows that were probed */
     csv_stamp style;  /* the flags of the stamps in those rows */
     bool takes_words; /* as missing readings */
+    bool is_remark;   /* it mixes numbers and words, and so is text */
     bool taken;       /* as a part of the time, or left out: not data */
     size_t n_numbers;
     feeder_span text; /* its first cell that is not a number */

@@ -31,19 +31,22 @@ static bool may_be_slot(const csv_column *column)
 static size_t read_clocks(const csv_table *table, double *slots, bool *are_ends)
 {
     size_t count = 0;
-    size_t last = 0;
     double first = 0;
+    double before_last = 0;
+    double *last = slots;
     for (size_t j = 0; j < table->width; j++) {
         csv_stamp stamp;
         slots[j] = NAN;
         if (may_be_slot(&table->columns[j]) &&
             csv_parse_stamp(figures_of(table->columns[j].name), &stamp) && !stamp.has_date) {
-            slots[j] = stamp.clock == 0 && count > 0 ? DAY : stamp.clock;
             first = count++ == 0 ? stamp.clock : first;
-            last = j;
+            before_last = *last;
+            last = &slots[j];
+            *last = stamp.clock;
         }
     }
-    *are_ends = count > 0 && first > 0 && first <= 3600 && slots[last] == DAY;
+    *last = *last == 0 && before_last > first ? DAY : *last;
+    *are_ends = first > 0 && first <= 3600 && *last == DAY;
     for (size_t j = 0; *are_ends && j < table->width; j++) {
         slots[j] -= first;
     }

@@ -101,8 +101,11 @@ static bool run_stages(csv_table *table)
 static bool interpret(feeder_profile *profile, feeder_readings given, const feeder_report *report)
 {
     feeder_find_labels(profile);
+    if (!feeder_make_power(profile, given, report)) {
+        return false;
+    }
     feeder_mark_defaults(profile);
-    return feeder_make_power(profile, given, report);
+    return true;
 }
 
 /* Frees the text. */

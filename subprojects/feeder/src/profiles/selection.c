@@ -32,37 +32,63 @@ static void mark_loads(feeder_profile *profile)
     }
 }
 
-static int fitness_as_sun(const feeder_column *column)
+static bool has_readings(const feeder_profile *profile, size_t j)
 {
-    static const int fitness[] = {
-        [FEEDER_LABEL] = 0,     [FEEDER_OTHER] = 2,       [FEEDER_CONSUMPTION] = 4,
-        [FEEDER_UNSAID] = 6,    [FEEDER_PART_OF_SUN] = 8, [FEEDER_EXPORT] = 8,
-        [FEEDER_SUNLIGHT] = 10, [FEEDER_GENERATION] = 12};
-    return fitness[column->meaning] + (column->meaning == FEEDER_GENERATION &&
-                                       feeder_says(feeder_span_of(column->name), "ac"));
+    size_t i = 0;
+    while (i < profile->n_rows && isnan(*feeder_cell(profile, i, j))) {
+        i++;
+    }
+    return i < profile->n_rows;
 }
 
+static int fitness_as_sun(const feeder_profile *profile, size_t j)
+{
+    static const int fitness[] = {
+        [FEEDER_LABEL] = 0,    [FEEDER_OTHER] = 1,       [FEEDER_CONSUMPTION] = 2,
+        [FEEDER_UNSAID] = 3,   [FEEDER_PART_OF_SUN] = 4, [FEEDER_EXPORT] = 4,
+        [FEEDER_SUNLIGHT] = 5, [FEEDER_GENERATION] = 6};
+    const feeder_column *column = &profile->columns[j];
+    const feeder_span name = feeder_span_of(column->name);
+    if (!has_readings(profile, j)) {
+        return 0;
+    }
+    return fitness[column->meaning] +
+           (column->meaning == FEEDER_GENERATION
+                ? feeder_says(name, "pv|solar|photovolt*") + feeder_says(name, "ac")
+                : 0);
+}
+
+/* The first of the fittest. */
 static size_t fittest_as_sun(const feeder_profile *profile)
 {
     size_t best = 0;
     int most = 0;
     for (size_t j = 0; j < profile->n_columns; j++) {
-        const int fitness = fitness_as_sun(&profile->columns[j]);
+        const int fitness = fitness_as_sun(profile, j);
         best = fitness > most ? j : best;
         most = fitness > most ? fitness : most;
     }
     return best;
 }
 
-/* The first column, unless its name speaks against it or the order is only that of sensors. */
+/* Over most of a day, the sun does. */
+static bool never_goes_dark(const feeder_profile *profile, size_t j)
+{
+    const feeder_column_summary range = feeder_profile_column_summary(profile, j);
+    const double span = profile->times[profile->n_rows - 1] - profile->times[0];
+    return range.n_readings == 0 || (span > 20 * 3600 && range.least > 0.05 * range.most);
+}
+
+/* The first column, unless its name or its nights speak against it, or sensors set the order. */
 void feeder_mark_defaults(feeder_profile *profile)
 {
     mark_loads(profile);
     const feeder_meaning first = profile->columns[0].meaning;
+    const size_t fittest = fittest_as_sun(profile);
     const bool may_serve =
-        first == FEEDER_UNSAID || first == FEEDER_SUNLIGHT || first == FEEDER_GENERATION;
-    feeder_column *sun =
-        &profile->columns[may_serve && !profile->has_many_series ? 0 : fittest_as_sun(profile)];
+        (first == FEEDER_UNSAID || first == FEEDER_SUNLIGHT || first == FEEDER_GENERATION) &&
+        !profile->has_many_series && !never_goes_dark(profile, 0);
+    feeder_column *sun = &profile->columns[may_serve ? 0 : fittest];
     sun->is_sun = sun->meaning != FEEDER_LABEL;
 }
 
@@ -134,10 +160,11 @@ static bool keep(feeder_profile *profile, const size_t *chosen, size_t count,
     if (count == 0) {
         char list[640];
         feeder_list_columns(profile, list, sizeof list);
-        return FEEDER_FAIL(report, 0,
-                           "no column is a profile: %s only identify or date the rows; to use one "
-                           "all the same, give --pv-column or --load-columns",
-                           list);
+        return FEEDER_FAIL(
+            report, 0,
+            "no column is a profile, only identifiers, flags or parts of a date: %s; to use one "
+            "all the same, give --pv-column or --load-columns",
+            list);
     }
     feeder_column *columns = calloc(count, sizeof *columns);
     double *row = calloc(count, sizeof *row);
@@ -162,26 +189,26 @@ static bool keep(feeder_profile *profile, const size_t *chosen, size_t count,
     return true;
 }
 
+/* Returns 0 if there is none. */
 static size_t default_sun(const feeder_profile *profile, size_t *column,
                           const feeder_report *report)
 {
-    for (*column = 0; *column < profile->n_columns; ++*column) {
-        const feeder_column *sun = &profile->columns[*column];
-        const feeder_column *fittest = &profile->columns[fittest_as_sun(profile)];
-        if (!sun->is_sun) {
-            continue;
+    for (*column = 0; !profile->columns[*column].is_sun;) {
+        if (++*column == profile->n_columns) {
+            return 0;
         }
-        if (sun->meaning == FEEDER_UNSAID && fittest->meaning >= FEEDER_SUNLIGHT) {
-            feeder_note(report,
-                        "the sun is the first column, '%.60s', not '%.60s'; see --pv-column",
-                        sun->name, fittest->name);
-        } else if (*column > 0 || sun->meaning == FEEDER_OTHER || profile->has_many_series) {
-            feeder_note(report, "the sun is '%.60s'%s; see --pv-column", sun->name,
-                        sun->meaning == FEEDER_OTHER ? ", for want of power or irradiance" : "");
-        }
-        return 1;
     }
-    return 0;
+    const feeder_column *sun = &profile->columns[*column];
+    const feeder_column *fittest = &profile->columns[fittest_as_sun(profile)];
+    const bool is_unfit = sun->meaning == FEEDER_OTHER || sun->meaning == FEEDER_PART_OF_SUN;
+    if (sun->meaning == FEEDER_UNSAID && fittest->meaning >= FEEDER_SUNLIGHT) {
+        feeder_note(report, "the sun is the first column, '%.60s', not '%.60s'; see --pv-column",
+                    sun->name, fittest->name);
+    } else if (*column > 0 || is_unfit || profile->has_many_series) {
+        feeder_note(report, "the sun is '%.60s'%s; see --pv-column", sun->name,
+                    is_unfit ? ", for want of power or global irradiance" : "");
+    }
+    return 1;
 }
 
 bool feeder_profile_keep_sun(feeder_profile *profile, const char *choice, feeder_error *error)

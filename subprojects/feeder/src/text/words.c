@@ -2,9 +2,10 @@
 
 #include <string.h>
 
+/* Not the first byte of a full-width sign, as East Asian portals put around units. */
 static bool is_letter(char c)
 {
-    return feeder_is_letter(c) || (unsigned char)c >= 0x80;
+    return feeder_is_letter(c) || ((unsigned char)c >= 0x80 && c != '\xEF');
 }
 
 static bool is_capital(char c)
@@ -35,6 +36,12 @@ feeder_words feeder_split_words(feeder_span name)
     const char *const end = name.start + name.length;
     for (const char *at = name.start; at < end && out < full;) {
         const char *word = at;
+        if (*at == '\xEF' && end - at >= 3) {
+            *out++ = at[2] == '\x88' ? '(' : ')';
+            *out++ = ' ';
+            at += 3;
+            continue;
+        }
         if (!is_letter(*at) && !feeder_is_digit(*at) && strchr("()[]/%#$", *at) == NULL) {
             at++;
             continue;
