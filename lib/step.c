@@ -4,10 +4,12 @@
 #include "handle.h"
 #include "parts/costs/cost.h"
 #include "parts/sets/projection.h"
+#include "stages/caps.h"
 #include "stages/delay.h"
 #include "stages/limits/bounds.h"
 #include "stages/limits/multipliers.h"
 #include "stages/methods/method.h"
+#include "stages/predictive/levels/levels.h"
 #include "stages/shaping.h"
 #include "stages/steps/move.h"
 #include "stages/steps/tuning.h"
@@ -25,7 +27,11 @@ static void look(const sofo_controller *controller, sofo_view *view)
     view->ratios = controller->ratios.latest;
     view->moments = sofo_ratios_moments(&controller->ratios);
     view->tuning = sofo_stage_data(stages, SOFO_SLOT_TUNING);
+    view->deadband = controller->ratios.deadband;
+    view->headroom = view->max_change = view->dither = NULL;
+    view->delay = delay != NULL ? delay->steps : 0;
     view->pace = 1.0;
+    view->predicts = sofo_method(stages)->plan != NULL;
     view->ignores_ratios = sofo_method(stages)->ignores_ratios;
     sofo_shaping_show(stages, view);
 }
@@ -58,6 +64,9 @@ static sofo_status pull_back_inputs(sofo_controller *controller, const sofo_view
     SOFO_TRY(sofo_cost_gradient(context, &problem->input_cost, x, view->missing.x,
                                 view->missing.n_x, slope));
     sofo_add(context, context->n_inputs, slope, controller->gradient);
+    if (problem->prices != NULL) {
+        sofo_add(context, context->n_inputs, problem->prices->values, controller->gradient);
+    }
     return sofo_method(stages)->apply(sofo_stage_data(stages, SOFO_SLOT_METHOD), problem, view,
                                       controller->gradient, slope);
 }
@@ -76,8 +85,24 @@ static sofo_status descend(sofo_controller *controller, const sofo_view *view, c
         size.automatic ? sofo_tuning_step_sizes(stages, view->moments) : NULL;
     double *const point = controller->gradient;
     SOFO_TRY(sofo_move(&stages->problem, view, size.alpha, alphas, slope, point));
-    SOFO_TRY(sofo_project(&stages->problem, point, next));
-    return sofo_shaping_apply(stages, view, next);
+    return sofo_project(&stages->problem, point, next);
+}
+
+static sofo_status find_next(sofo_controller *controller, const sofo_view *view)
+{
+    sofo_stages *const stages = &controller->stages;
+    const sofo_method_type *const method = sofo_method(stages);
+    void *const data = sofo_stage_data(stages, SOFO_SLOT_METHOD);
+    if (method->plan != NULL) {
+        return method->plan(data, stages, view, controller->setpoint.next);
+    }
+    const double *x = view->x;
+    const double *y = view->y;
+    if (method->relocate != NULL) {
+        SOFO_TRY(method->relocate(data, &stages->problem, view, &x, &y));
+    }
+    SOFO_TRY(pull_back_outputs(controller, view, y));
+    return descend(controller, view, x);
 }
 
 static sofo_status step_central(sofo_controller *controller, const double *x_read,
@@ -89,17 +114,10 @@ static sofo_status step_central(sofo_controller *controller, const double *x_rea
     look(controller, &view);
     SOFO_TRY(sofo_readings_take(&controller->readings, context, x_read, y_read, &view));
     SOFO_TRY(sofo_step_size_refresh(stages));
+    sofo_caps_apply(stages, &view);
     sofo_ratios_recover(&controller->ratios, context, &view);
-
-    const sofo_method_type *const method = sofo_method(stages);
-    const double *x = view.x;
-    const double *y = view.y;
-    if (method->relocate != NULL) {
-        SOFO_TRY(method->relocate(sofo_stage_data(stages, SOFO_SLOT_METHOD), &stages->problem,
-                                  &view, &x, &y));
-    }
-    SOFO_TRY(pull_back_outputs(controller, &view, y));
-    SOFO_TRY(descend(controller, &view, x));
+    SOFO_TRY(find_next(controller, &view));
+    SOFO_TRY(sofo_shaping_apply(stages, &view, controller->setpoint.next));
 
     sofo_stages_commit(stages, &view, true);
     return SOFO_OK;
@@ -133,10 +151,29 @@ static sofo_status step_local(sofo_controller *controller, const double *x, cons
     look(controller, &view);
     SOFO_TRY(sofo_readings_take_local(&controller->readings, context, x, signal,
                                       controller->gradient, &view));
+    sofo_caps_apply(&controller->stages, &view);
     sofo_ratios_recover(&controller->ratios, context, &view);
     SOFO_TRY(descend(controller, &view, view.x));
+    SOFO_TRY(sofo_shaping_apply(&controller->stages, &view, controller->setpoint.next));
 
     sofo_stages_commit(&controller->stages, &view, true);
+    return SOFO_OK;
+}
+
+/* Refuses the settings that do not go together. */
+static sofo_status check_company(const sofo_stages *stages)
+{
+    const sofo_context *const context = &stages->problem.context;
+    const bool has_pairs = sofo_stage_data(stages, SOFO_SLOT_MAGNITUDES) != NULL;
+    if ((has_pairs || sofo_levels_of(stages) != NULL) && sofo_method(stages)->plan == NULL) {
+        return SOFO_FAIL(context, SOFO_ERROR_CONFLICT, "%s need the predictive method",
+                         has_pairs ? "magnitude limits" : "levels");
+    }
+    if (stages->problem.learner.self != NULL &&
+        sofo_stage_data(stages, SOFO_SLOT_OUTPUT_DELAYS) != NULL) {
+        return SOFO_FAIL(context, SOFO_ERROR_CONFLICT,
+                         "learning needs x and y of the same step, but output delays are set");
+    }
     return SOFO_OK;
 }
 
@@ -147,16 +184,18 @@ static sofo_status check_ready(const sofo_controller *controller)
     const sofo_context *const context = &problem->context;
     SOFO_TRY(sofo_step_size_check(&controller->step_size, context));
     if (problem->sensitivity.type == &sofo_zero_type && context->n_outputs > 0 &&
-        (problem->output_cost.type != &sofo_zero_type || sofo_bounds_of(stages) != NULL)) {
+        (problem->output_cost.type != &sofo_zero_type || sofo_bounds_of(stages) != NULL ||
+         sofo_stage_data(stages, SOFO_SLOT_MAGNITUDES) != NULL)) {
         return SOFO_FAIL(context, SOFO_ERROR_NOT_CONFIGURED,
                          "an output cost or a limit is set, but no sensitivity");
     }
-    return SOFO_OK;
+    return check_company(stages);
 }
 
 static sofo_status leave(sofo_controller *controller, sofo_status status)
 {
     sofo_context_of(controller)->phase = SOFO_IDLE;
+    sofo_problem_of(controller)->window = NULL;
     return status;
 }
 
@@ -207,9 +246,10 @@ sofo_status sofo_step_coordinator(sofo_controller *controller, const double *u, 
     }
     SOFO_TRY(sofo_check_finite(context, "u", context->n_inputs, u));
     if (stages->problem.learner.self != NULL || sofo_method(stages)->central) {
-        return SOFO_FAIL(context, SOFO_ERROR_CONFLICT,
-                         "a coordinator does not read x, which learning and the denoised "
-                         "gradient need");
+        return SOFO_FAIL(context, SOFO_ERROR_CONFLICT, "a coordinator does not read x, which %s",
+                         sofo_method(stages)->plan != NULL
+                             ? "the predictive method needs"
+                             : "learning and the denoised gradient need");
     }
     SOFO_TRY(check_ready(controller));
     context->phase = SOFO_STEPPING;
@@ -229,9 +269,10 @@ sofo_status sofo_step_local(sofo_controller *controller, const double *x, const 
                          context->n_outputs);
     }
     if (controller->step_size.automatic || sofo_method(stages)->central) {
-        return SOFO_FAIL(context, SOFO_ERROR_CONFLICT,
-                         "a local controller has no sensitivity, which automatic steps and the "
-                         "denoised gradient need");
+        return SOFO_FAIL(
+            context, SOFO_ERROR_CONFLICT, "a local controller has no sensitivity, which %s",
+            sofo_method(stages)->plan != NULL ? "the predictive method needs"
+                                              : "automatic steps and the denoised gradient need");
     }
     SOFO_TRY(check_ready(controller));
     context->phase = SOFO_STEPPING;

@@ -18,6 +18,11 @@ extern "C" {
 #define SOFO_METHOD_DETERMINISTIC 1
 /** The expected gradient, from the ratios' moments. For quadratic costs and independent agents. */
 #define SOFO_METHOD_DENOISED 2
+/**
+ * The expected gradient's full step, with multipliers that are solved for, so that limits hold in
+ * one step. It carries a missing output on from its last disturbance. @since 1.1
+ */
+#define SOFO_METHOD_PREDICTIVE 3
 
 /**
  * Writes A'v, for the A that the host recovers from the setpoint `u` and the reading `x` that
@@ -66,6 +71,13 @@ SOFO_API sofo_status sofo_set_compliance_memory(sofo_controller *controller, dou
 /** Copies out each ratio's mean and standard deviation. Either may be NULL. @since 1.0 */
 SOFO_API sofo_status sofo_get_compliance(const sofo_controller *controller, double *mean,
                                          double *spread);
+
+/**
+ * Above 0: input i is a cap, and its agent gives what it can up to it. While it falls short by more
+ * than its deadband, |u[i]| stays within headroom[i] of |x[i]|; while it follows, that room doubles
+ * at each step. 0: it gives a share of its setpoint. NULL restores the default, all 0. @since 1.1
+ */
+SOFO_API sofo_status sofo_set_headroom(sofo_controller *controller, const double *headroom);
 
 #ifdef __cplusplus
 }

@@ -45,6 +45,12 @@ SOFO_API sofo_status sofo_set_output_quadratic(sofo_controller *controller, cons
 SOFO_API sofo_status sofo_set_curvature(sofo_controller *controller, const double *of_inputs,
                                         const double *of_outputs);
 
+/**
+ * Adds the sum of prices[i] * x[i] to g_x, whatever else that is. NULL restores the default, none.
+ * Live. @since 1.1
+ */
+SOFO_API sofo_status sofo_set_input_prices(sofo_controller *controller, const double *prices);
+
 #ifdef __cplusplus
 }
 #endif

@@ -39,6 +39,29 @@ SOFO_API sofo_status sofo_set_limit_risk(sofo_controller *controller, double ris
 SOFO_API sofo_status sofo_get_limit_report(const sofo_controller *controller, int32_t *states,
                                            double *multipliers, double *margins);
 
+/**
+ * Asks for y[first[k]]^2 + y[second[k]]^2 <= radius[k]^2, as for apparent power or current. Both
+ * outputs report the pair's state, and the size of its multiplier. No pairs removes them. It needs
+ * the predictive method. Live, while `n_pairs` stays the same. @since 1.1
+ */
+SOFO_API sofo_status sofo_set_magnitude_limits(sofo_controller *controller, size_t n_pairs,
+                                               const size_t *first, const size_t *second,
+                                               const double *radius);
+
+/**
+ * Bounds the work of a predictive step to so many of its solver's rounds, at least 1. The default
+ * is 1000; most steps take 0 to 3. A step that runs out is still inside the set, and the next goes
+ * on from there. Live. @since 1.1
+ */
+SOFO_API sofo_status sofo_set_work_limit(sofo_controller *controller, size_t rounds);
+
+/**
+ * Copies out the rounds that the last step took, and 1 if it finished or 0 if it ran out. Either
+ * may be NULL. The other methods take no rounds. @since 1.1
+ */
+SOFO_API sofo_status sofo_get_work(const sofo_controller *controller, size_t *rounds,
+                                   int32_t *finished);
+
 #ifdef __cplusplus
 }
 #endif

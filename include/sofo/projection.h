@@ -46,6 +46,21 @@ SOFO_API sofo_status sofo_set_projection_inverters(sofo_controller *controller, 
                                                    const double *p_max, const double *q_min,
                                                    const double *q_max, const double *rating);
 
+/**
+ * Makes u[i] either 0, or of the size least[i] plus a whole number of increment[i]. An increment of
+ * 0 is continuous. A NULL array is zeros. It needs the predictive method, and is refused with a
+ * ball, a projection callback, a filter, a dither or learning. @since 1.1
+ */
+SOFO_API sofo_status sofo_set_levels(sofo_controller *controller, const double *least,
+                                     const double *increment);
+
+/**
+ * Keeps at least steps[i] steps between the switchings of an input with levels: its starts and
+ * stops if least[i] is above increment[i], and else all its changes. It goes towards 0 sooner only
+ * if the set or a limit demands that. NULL restores the default, none. @since 1.1
+ */
+SOFO_API sofo_status sofo_set_dwell(sofo_controller *controller, const size_t *steps);
+
 #ifdef __cplusplus
 }
 #endif

@@ -65,6 +65,12 @@ SOFO_API sofo_status sofo_set_learning(sofo_controller *controller, const double
 /** Copies out a dense C, given or learnt, row-major. @since 1.0 */
 SOFO_API sofo_status sofo_get_sensitivity_dense(const sofo_controller *controller, double *c);
 
+/**
+ * Copies out each input's measured effect on the outputs, over what the given C says. Below 0, it
+ * has the opposite sign. @since 1.1
+ */
+SOFO_API sofo_status sofo_get_effects(const sofo_controller *controller, double *effects);
+
 #ifdef __cplusplus
 }
 #endif

@@ -21,7 +21,10 @@ SOFO_API sofo_status sofo_set_step_size(sofo_controller *controller, double alph
  */
 SOFO_API sofo_status sofo_set_step_size_auto(sofo_controller *controller);
 
-/** Copies out the step size that each input would take now. @since 1.0 */
+/**
+ * Copies out the step size that each input would take now. The predictive method gives that at full
+ * compliance, and infinity where there is no curvature, so that the set sizes the step. @since 1.0
+ */
 SOFO_API sofo_status sofo_get_step_sizes(sofo_controller *controller, double *alpha);
 
 /**
@@ -30,6 +33,13 @@ SOFO_API sofo_status sofo_get_step_sizes(sofo_controller *controller, double *al
  * @since 1.0
  */
 SOFO_API sofo_status sofo_set_delay(sofo_controller *controller, size_t steps);
+
+/**
+ * States that output j is read steps[j] steps later than the inputs. The predictive method also
+ * finds up to 12 more by itself; the others shrink their automatic steps. It is refused with
+ * learning. NULL restores the default, 0. @since 1.1
+ */
+SOFO_API sofo_status sofo_set_output_delays(sofo_controller *controller, const size_t *steps);
 
 #ifdef __cplusplus
 }

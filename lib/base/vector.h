@@ -22,6 +22,16 @@ SOFO_INLINE double sofo_max(double a, double b)
     return a > b ? a : b;
 }
 
+SOFO_INLINE size_t sofo_smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+SOFO_INLINE size_t sofo_larger(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
 SOFO_INLINE double sofo_clamp(double value, double lower, double upper)
 {
     return sofo_min(sofo_max(value, lower), upper);
@@ -65,8 +75,20 @@ SOFO_INLINE void sofo_copy(size_t n, const double *from, double *to)
     }
 }
 
+/* Bounds and variances multiply by a matrix with its entries made absolute, or squared. */
+typedef enum sofo_entries { SOFO_PLAIN, SOFO_ABSOLUTE, SOFO_SQUARED } sofo_entries;
+
+SOFO_INLINE double sofo_entry(sofo_entries entries, double value)
+{
+    if (entries == SOFO_PLAIN) {
+        return value;
+    }
+    return entries == SOFO_ABSOLUTE ? fabs(value) : value * value;
+}
+
 /* Sums in a fixed order that still vectorizes, so that every processor gets the same bits. */
-SOFO_INLINE double sofo_dot(size_t n, const double *a, const double *b)
+SOFO_INLINE double sofo_dot_entries(size_t n, sofo_entries entries, const double *a,
+                                    const double *b)
 {
     enum { LANES = 8 };
     double lanes[LANES] = {0.0};
@@ -74,15 +96,26 @@ SOFO_INLINE double sofo_dot(size_t n, const double *a, const double *b)
     for (; i + LANES <= n; i += LANES) {
 #pragma omp simd
         for (size_t lane = 0; lane < LANES; ++lane) {
-            lanes[lane] += a[i + lane] * b[i + lane];
+            lanes[lane] += sofo_entry(entries, a[i + lane]) * b[i + lane];
         }
     }
     double sum = ((lanes[0] + lanes[4]) + (lanes[1] + lanes[5])) +
                  ((lanes[2] + lanes[6]) + (lanes[3] + lanes[7]));
     for (; i < n; ++i) {
-        sum += a[i] * b[i];
+        sum += sofo_entry(entries, a[i]) * b[i];
     }
     return sum;
+}
+
+SOFO_INLINE double sofo_dot(size_t n, const double *a, const double *b)
+{
+    return sofo_dot_entries(n, SOFO_PLAIN, a, b);
+}
+
+/* Where row `row` starts in a lower triangle that is packed by rows. */
+SOFO_INLINE size_t sofo_packed(size_t row)
+{
+    return row * (row + 1) / 2;
 }
 
 SOFO_INLINE void sofo_clear(size_t n, double *out)

@@ -2,13 +2,35 @@
 #ifndef SOFO_LIB_PART_H
 #define SOFO_LIB_PART_H
 
-#include "base/context.h"
+#include "base/vector.h"
 
 typedef struct sofo_part sofo_part;
 
-/* Curvature bounds multiply by C with its entries made absolute, or squared. */
-typedef enum sofo_entries { SOFO_PLAIN, SOFO_ABSOLUTE, SOFO_SQUARED } sofo_entries;
 typedef enum sofo_direction { SOFO_FORWARD, SOFO_TRANSPOSED } sofo_direction;
+
+/* Some rows of C, none of them twice. Without `indices`, the first `count`. */
+typedef struct sofo_rows {
+    const uint32_t *indices;
+    size_t count;
+} sofo_rows;
+
+static inline size_t sofo_row_at(sofo_rows rows, size_t k)
+{
+    return rows.indices != NULL ? rows.indices[k] : k;
+}
+
+/* Bounds that narrow the set for one step. Where the two do not meet, the set wins. */
+typedef struct sofo_window {
+    double *lower;
+    double *upper;
+    double *room; /* scratch: two values for each input */
+} sofo_window;
+
+#define SOFO_WINDOW_ARRAYS(window, n)                                                              \
+    SOFO_ARRAY((window).lower, n), SOFO_ARRAY((window).upper, n),                                  \
+        SOFO_ARRAY((window).room, sofo_size_product(2, n))
+
+typedef struct sofo_gram sofo_gram;
 
 typedef struct sofo_part_type {
     /* A gradient, C'v or a projection. `in` and `out` never overlap. */
@@ -17,6 +39,15 @@ typedef struct sofo_part_type {
     /* Sensitivities: the other products with C. SOFO_ABSOLUTE may give an upper bound. */
     sofo_status (*multiply)(sofo_context *context, const sofo_part *part, sofo_direction direction,
                             sofo_entries entries, const double *in, double *out);
+    /* Sensitivities, optional: a product with some rows alone. Forward, it writes only those. */
+    sofo_status (*multiply_rows)(sofo_context *context, const sofo_part *part,
+                                 sofo_direction direction, sofo_entries entries, sofo_rows rows,
+                                 const double *in, double *out);
+    /* Sensitivities, optional: a short cut to a Gram matrix. It says whether it could take it. */
+    bool (*gram)(const sofo_context *context, const sofo_part *part, const sofo_gram *gram);
+    /* Sets, optional: the projection within a window, where clipping first would miss it. */
+    void (*apply_within)(const sofo_context *context, const sofo_part *part,
+                         const sofo_window *window, const double *in, double *out);
     /* Sets: how many neighbouring inputs the projection ties together; 0 for all of them. */
     size_t agent_size;
 } sofo_part_type;

@@ -5,6 +5,8 @@
 
 #include <float.h>
 
+#define DEFAULT_WORK_LIMIT 1000
+
 void sofo_problem_init(sofo_problem *problem)
 {
     const size_t n = problem->context.n_inputs;
@@ -13,6 +15,7 @@ void sofo_problem_init(sofo_problem *problem)
     problem->output_cost = (sofo_part){.type = &sofo_zero_type, .size = m};
     problem->sensitivity = (sofo_part){.type = &sofo_zero_type, .size = n};
     problem->projection = (sofo_part){.type = &sofo_identity_type, .size = n};
+    problem->work_limit = DEFAULT_WORK_LIMIT;
 }
 
 void sofo_problem_release(const sofo_problem *problem)
@@ -22,6 +25,7 @@ void sofo_problem_release(const sofo_problem *problem)
     sofo_release(allocator, problem->output_cost.data);
     sofo_release(allocator, problem->sensitivity.data);
     sofo_release(allocator, problem->projection.data);
+    sofo_release(allocator, problem->prices);
 }
 
 sofo_status sofo_set_regularization(sofo_controller *controller, double eta)

@@ -12,14 +12,21 @@ typedef struct sofo_learner {
     void *self; /* NULL unless C is being learnt */
 } sofo_learner;
 
+typedef struct sofo_prices {
+    double *values;
+} sofo_prices;
+
 struct sofo_problem {
     sofo_context context;
     sofo_part input_cost;
     sofo_part output_cost;
     sofo_part sensitivity;
     sofo_part projection;
+    sofo_prices *prices;       /* NULL, or an allocation of its own */
+    const sofo_window *window; /* NULL except during a step that narrows the set */
     double eta;
-    double risk; /* at which the outputs' limits are to hold */
+    size_t work_limit; /* in rounds of the predictive method's solver */
+    double risk;       /* at which the outputs' limits are to hold */
     sofo_learner learner;
     bool outdated; /* Whatever was derived from the settings or from C must be derived again. */
 };

@@ -6,7 +6,6 @@
 #define DEFAULT_DEADBAND 1e-9
 #define DEFAULT_RANGE 10.0
 #define DEFAULT_MEMORY 200.0
-#define LARGEST_RATIO 1e6
 /* Forgetting is slower than learning, or an agent that does harm would be retried on most steps. */
 #define DRIFT 0.1
 
@@ -33,6 +32,9 @@ void sofo_ratios_recover(const sofo_ratios *ratios, const sofo_context *context,
                          const sofo_view *view)
 {
     divide(context, ratios, view->answered, view->x);
+    for (size_t i = 0; view->headroom != NULL && i < context->n_inputs; ++i) {
+        ratios->latest[i] = sofo_is_capped(view, i) ? 1.0 : ratios->latest[i];
+    }
     for (size_t i = 0; view->missing.n_x > 0 && i < context->n_inputs; ++i) {
         if (view->missing.x[i]) {
             ratios->latest[i] = NAN;
@@ -75,7 +77,7 @@ static void sections(void *self, const sofo_problem *problem, const sofo_visitor
 {
     const sofo_ratios *const ratios = self;
     const size_t n = problem->context.n_inputs;
-    const double reach = 2.0 * LARGEST_RATIO;
+    const double reach = 2.0 * SOFO_LARGEST_RATIO;
     sofo_visit(visitor, "ratios.mean", ratios->mean, n, -reach, reach, 1.0);
     sofo_visit(visitor, "ratios.variance", ratios->variance, n, 0.0, 4.0 * reach * reach, 0.0);
 }
@@ -132,8 +134,8 @@ sofo_status sofo_set_ratio_range(sofo_controller *controller, double lower, doub
 {
     SOFO_ENTER(controller, SOFO_MEASURING);
     sofo_context *const context = sofo_context_of(controller);
-    SOFO_TRY(sofo_check_value(context, "the lowest ratio", lower, -LARGEST_RATIO, 1.0));
-    SOFO_TRY(sofo_check_value(context, "the highest ratio", upper, 1.0, LARGEST_RATIO));
+    SOFO_TRY(sofo_check_value(context, "the lowest ratio", lower, -SOFO_LARGEST_RATIO, 1.0));
+    SOFO_TRY(sofo_check_value(context, "the highest ratio", upper, 1.0, SOFO_LARGEST_RATIO));
     ratios_of(controller)->lower = lower;
     ratios_of(controller)->upper = upper;
     return SOFO_OK;

@@ -5,6 +5,8 @@
 #include "base/allocation.h"
 #include "stages/stage.h"
 
+#define SOFO_LARGEST_RATIO 1e6
+
 typedef struct sofo_ratios {
     double *latest; /* this step's; NaN where x is missing */
     double *mean;

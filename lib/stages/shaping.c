@@ -41,6 +41,10 @@ static void show(const void *self, sofo_view *view)
     }
     if (shaping->limits_rate) {
         view->pace = shaping->now.pace;
+        view->max_change = shaping->max_change;
+    }
+    if (shaping->dithers) {
+        view->dither = shaping->amplitudes;
     }
 }
 
@@ -131,7 +135,7 @@ static sofo_status apply(void *self, sofo_problem *problem, const sofo_view *vie
     sofo_shaping *const shaping = self;
     shaping->next.pace = 1.0;
     /* The descent obeys the rate limit too, or it would run away from the setpoint. */
-    if (shaping->limits_rate) {
+    if (shaping->limits_rate && !view->predicts) {
         SOFO_TRY(limit_rate(shaping, problem, view->iterate, next, &shaping->next.pace));
     }
     if (!runs_apart(shaping)) {

@@ -10,7 +10,7 @@ typedef struct sofo_shaping_type {
     sofo_status (*apply)(void *self, sofo_problem *problem, const sofo_view *view, double *next);
 } sofo_shaping_type;
 
-/* Puts the iterate and the pace into the view. */
+/* Puts the iterate, the pace and the settings into the view. */
 static inline void sofo_shaping_show(const sofo_stages *stages, sofo_view *view)
 {
     const sofo_stage *const stage = &stages->slots[SOFO_SLOT_SHAPING];

@@ -36,9 +36,22 @@ typedef struct sofo_view {
     const double *ratios; /* this step's; NaN where x is missing */
     sofo_moments moments;
 
+    /* Settings. Those that are arrays are NULL while they are off. */
+    const double *deadband; /* never off; see sofo_ratios */
+    const double *headroom;
+    const double *max_change;
+    const double *dither;
+    size_t delay;
+
     const sofo_tuning *tuning; /* NULL unless a stage has required it */
     double pace;               /* the share of its last move that the rate limit let through */
     bool ignores_ratios;       /* The method does not depend on how agents comply. */
+    bool predicts;             /* The method plans the whole move, within the rate limit. */
 } sofo_view;
+
+static inline bool sofo_is_capped(const sofo_view *view, size_t i)
+{
+    return view->headroom != NULL && view->headroom[i] > 0.0;
+}
 
 #endif

@@ -100,7 +100,57 @@ static sofo_status multiply(sofo_context *context, const sofo_part *part, sofo_d
     return SOFO_OK;
 }
 
-static const sofo_part_type dense_type = {.apply = apply, .multiply = multiply};
+SOFO_INLINE void sweep_rows(size_t n, const double *matrix, sofo_direction direction,
+                            sofo_entries entries, sofo_rows rows, const double *in, double *out)
+{
+    for (size_t k = 0; k < rows.count; ++k) {
+        const size_t j = sofo_row_at(rows, k);
+        const double *const row = matrix + j * n;
+        if (direction == SOFO_FORWARD) {
+            out[j] = sofo_dot_entries(n, entries, row, in);
+            continue;
+        }
+        const double factor = in[j];
+#pragma omp simd
+        for (size_t i = 0; i < n; ++i) {
+            out[i] += factor * sofo_entry(entries, row[i]);
+        }
+    }
+}
+
+SOFO_KERNEL(sweep,
+            (const sofo_context *context, const double *matrix, sofo_direction direction,
+             sofo_entries entries, sofo_rows rows, const double *in, double *out),
+            (context, matrix, direction, entries, rows, in, out))
+{
+    const size_t n = context->n_inputs;
+    if (entries == SOFO_PLAIN) {
+        sweep_rows(n, matrix, direction, SOFO_PLAIN, rows, in, out);
+    } else if (entries == SOFO_SQUARED) {
+        sweep_rows(n, matrix, direction, SOFO_SQUARED, rows, in, out);
+    } else {
+        sweep_rows(n, matrix, direction, SOFO_ABSOLUTE, rows, in, out);
+    }
+}
+
+static sofo_status multiply_rows(sofo_context *context, const sofo_part *part,
+                                 sofo_direction direction, sofo_entries entries, sofo_rows rows,
+                                 const double *in, double *out)
+{
+    const double *const matrix = ((const dense *)part->data)->matrix;
+    if (entries == SOFO_PLAIN && rows.count == context->n_outputs) {
+        multiply_plain(context, matrix, direction, in, out);
+        return SOFO_OK;
+    }
+    if (direction == SOFO_TRANSPOSED) {
+        sofo_clear(context->n_inputs, out);
+    }
+    sweep(context, matrix, direction, entries, rows, in, out);
+    return SOFO_OK;
+}
+
+static const sofo_part_type dense_type = {
+    .apply = apply, .multiply = multiply, .multiply_rows = multiply_rows};
 
 double *sofo_dense_matrix(const sofo_problem *problem)
 {

@@ -1,6 +1,7 @@
 /* Products with a radial C: sum over each subtree, weigh by the branch, sum along each path. */
 #include "radial.h"
 
+#include "parts/sensitivities/radial_gram.h"
 #include "parts/sensitivities/sensitivity.h"
 
 static void clear(const sofo_tree *tree)
@@ -127,4 +128,5 @@ static sofo_status multiply(sofo_context *context, const sofo_part *part, sofo_d
     return SOFO_OK;
 }
 
-const sofo_part_type sofo_radial_type = {.apply = apply, .multiply = multiply};
+const sofo_part_type sofo_radial_type = {
+    .apply = apply, .multiply = multiply, .gram = sofo_radial_gram};

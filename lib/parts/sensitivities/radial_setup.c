@@ -59,6 +59,7 @@ static sofo_status allocate_tree(sofo_context *context, size_t n_nodes, void **b
         SOFO_ARRAY(head.agent_nodes, context->n_inputs / 2),
         SOFO_ARRAY(head.meter_nodes, context->n_outputs),
         SOFO_ARRAY(head.work, n_nodes + 1),
+        SOFO_ARRAY(head.tags, n_nodes + 1),
     };
     SOFO_ALLOCATE(context, head, arrays, block);
     return SOFO_OK;

@@ -51,13 +51,16 @@ static sofo_status call_host(sofo_context *context, const sofo_part *part, const
     return sofo_callback_output(context, &role, result, out, part->size);
 }
 
-static sofo_status multiply_by_probing(sofo_context *context, const sofo_part *part,
-                                       sofo_direction direction, sofo_entries entries,
-                                       const double *in, double *out)
+static sofo_status probe_rows(sofo_context *context, const sofo_part *part,
+                              sofo_direction direction, sofo_entries entries, sofo_rows rows,
+                              const double *in, double *out)
 {
     const probe *const room = part->data;
-    sofo_clear_product(context, direction, out);
-    for (size_t j = 0; j < context->n_outputs; ++j) {
+    if (direction == SOFO_TRANSPOSED) {
+        sofo_clear(part->size, out);
+    }
+    for (size_t k = 0; k < rows.count; ++k) {
+        const size_t j = sofo_row_at(rows, k);
         room->unit[j] = 1.0;
         const sofo_status status = call_host(context, part, room->unit, room->row);
         room->unit[j] = 0.0;
@@ -67,7 +70,25 @@ static sofo_status multiply_by_probing(sofo_context *context, const sofo_part *p
     return SOFO_OK;
 }
 
-static const sofo_part_type host_type = {.apply = call_host, .multiply = multiply_by_probing};
+static sofo_status probe_all(sofo_context *context, const sofo_part *part, sofo_direction direction,
+                             sofo_entries entries, const double *in, double *out)
+{
+    const sofo_rows all = {NULL, context->n_outputs};
+    return probe_rows(context, part, direction, entries, all, in, out);
+}
+
+static sofo_status multiply_rows(sofo_context *context, const sofo_part *part,
+                                 sofo_direction direction, sofo_entries entries, sofo_rows rows,
+                                 const double *in, double *out)
+{
+    if (direction == SOFO_TRANSPOSED && entries == SOFO_PLAIN && rows.count > 0) {
+        return call_host(context, part, in, out);
+    }
+    return probe_rows(context, part, direction, entries, rows, in, out);
+}
+
+static const sofo_part_type host_type = {
+    .apply = call_host, .multiply = probe_all, .multiply_rows = multiply_rows};
 
 sofo_status sofo_set_sensitivity(sofo_controller *controller, sofo_sensitivity_fn multiply,
                                  void *user)

@@ -12,12 +12,27 @@ static inline sofo_status sofo_multiply(sofo_problem *problem, sofo_direction di
     return part->type->multiply(&problem->context, part, direction, entries, in, out);
 }
 
-SOFO_INLINE double sofo_entry(sofo_entries entries, double value)
+/*
+ * A product for which only some rows matter. Transposed, `in` must be 0 at the others; forward,
+ * `out` may or may not be written there. Its sums may run in another order than sofo_multiply()'s.
+ */
+static inline sofo_status sofo_multiply_rows(sofo_problem *problem, sofo_direction direction,
+                                             sofo_entries entries, sofo_rows rows, const double *in,
+                                             double *out)
 {
-    if (entries == SOFO_PLAIN) {
-        return value;
+    const sofo_part *const part = &problem->sensitivity;
+    if (part->type->multiply_rows == NULL) {
+        return sofo_multiply(problem, direction, entries, in, out);
     }
-    return entries == SOFO_ABSOLUTE ? fabs(value) : value * value;
+    return part->type->multiply_rows(&problem->context, part, direction, entries, rows, in, out);
+}
+
+/* out = C in, with these entries, by the fastest way. */
+static inline sofo_status sofo_multiply_all(sofo_problem *problem, sofo_entries entries,
+                                            const double *in, double *out)
+{
+    const sofo_rows all = {NULL, problem->context.n_outputs};
+    return sofo_multiply_rows(problem, SOFO_FORWARD, entries, all, in, out);
 }
 
 /* Adds what row `j` of C gives to a product. Without `columns` the row is dense. */

@@ -10,17 +10,28 @@ typedef struct sparse {
     double *values;
 } sparse;
 
-static sofo_status multiply(sofo_context *context, const sofo_part *part, sofo_direction direction,
-                            sofo_entries entries, const double *in, double *out)
+static sofo_status multiply_rows(sofo_context *context, const sofo_part *part,
+                                 sofo_direction direction, sofo_entries entries, sofo_rows rows,
+                                 const double *in, double *out)
 {
     const sparse *const matrix = part->data;
-    sofo_clear_product(context, direction, out);
-    for (size_t j = 0; j < context->n_outputs; ++j) {
+    if (direction == SOFO_TRANSPOSED) {
+        sofo_clear(context->n_inputs, out);
+    }
+    for (size_t k = 0; k < rows.count; ++k) {
+        const size_t j = sofo_row_at(rows, k);
         const size_t start = matrix->row_starts[j];
         sofo_multiply_row(direction, entries, j, matrix->row_starts[j + 1] - start,
                           matrix->columns + start, matrix->values + start, in, out);
     }
     return SOFO_OK;
+}
+
+static sofo_status multiply(sofo_context *context, const sofo_part *part, sofo_direction direction,
+                            sofo_entries entries, const double *in, double *out)
+{
+    const sofo_rows all = {NULL, context->n_outputs};
+    return multiply_rows(context, part, direction, entries, all, in, out);
 }
 
 static sofo_status apply(sofo_context *context, const sofo_part *part, const double *in,
@@ -29,7 +40,8 @@ static sofo_status apply(sofo_context *context, const sofo_part *part, const dou
     return multiply(context, part, SOFO_TRANSPOSED, SOFO_PLAIN, in, out);
 }
 
-static const sofo_part_type sparse_type = {.apply = apply, .multiply = multiply};
+static const sofo_part_type sparse_type = {
+    .apply = apply, .multiply = multiply, .multiply_rows = multiply_rows};
 
 static sofo_status check_row_starts(const sofo_context *context, const size_t *row_starts)
 {

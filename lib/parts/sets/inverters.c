@@ -72,18 +72,50 @@ SOFO_KERNEL(pull_onto_arcs,
     }
 }
 
+static void project(const sofo_context *context, const fleet *set, const double *in, double *out)
+{
+    bool any_outside;
+    clip(context, set, in, out, &any_outside);
+    if (any_outside) {
+        pull_onto_arcs(context, set, in, out);
+    }
+}
+
 static sofo_status apply(sofo_context *context, const sofo_part *part, const double *in,
                          double *out)
 {
-    bool any_outside;
-    clip(context, part->data, in, out, &any_outside);
-    if (any_outside) {
-        pull_onto_arcs(context, part->data, in, out);
-    }
+    project(context, part->data, in, out);
     return SOFO_OK;
 }
 
-static const sofo_part_type fleet_type = {.apply = apply, .agent_size = 2};
+static void apply_within(const sofo_context *context, const sofo_part *part,
+                         const sofo_window *window, const double *in, double *out)
+{
+    const fleet set = *(const fleet *)part->data;
+    const size_t n = context->n_inputs / 2;
+    double *const room = window->room;
+    const fleet narrow = {room, room + n, room + 2 * n, room + 3 * n, set.rating};
+    for (size_t k = 0; k < n; ++k) {
+        const double p_min = sofo_clamp(window->lower[2 * k], set.p_min[k], set.p_max[k]);
+        const double p_max = sofo_clamp(window->upper[2 * k], set.p_min[k], set.p_max[k]);
+        const double q_min = sofo_clamp(window->lower[2 * k + 1], set.q_min[k], set.q_max[k]);
+        const double q_max = sofo_clamp(window->upper[2 * k + 1], set.q_min[k], set.q_max[k]);
+        const double p = sofo_clamp(0.0, p_min, p_max);
+        const double q = sofo_clamp(0.0, q_min, q_max);
+        /* A rectangle that misses the circle is stretched towards 0 until it meets it. */
+        const bool misses = p * p + q * q > set.rating[k] * set.rating[k];
+        const double p_near = misses ? sofo_clamp(0.0, set.p_min[k], set.p_max[k]) : p;
+        const double q_near = misses ? sofo_clamp(0.0, set.q_min[k], set.q_max[k]) : q;
+        narrow.p_min[k] = sofo_min(p_min, p_near);
+        narrow.p_max[k] = sofo_max(p_max, p_near);
+        narrow.q_min[k] = sofo_min(q_min, q_near);
+        narrow.q_max[k] = sofo_max(q_max, q_near);
+    }
+    project(context, &narrow, in, out);
+}
+
+static const sofo_part_type fleet_type = {
+    .apply = apply, .apply_within = apply_within, .agent_size = 2};
 
 static sofo_status check_inverter(const sofo_context *context, size_t k, double p_min, double p_max,
                                   double q_min, double q_max, double rating)

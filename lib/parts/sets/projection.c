@@ -3,6 +3,21 @@
 #include "base/refusal.h"
 #include "base/vector.h"
 
+/* To clip first is exact for a box. With any other set the result is still inside the set. */
+sofo_status sofo_project_within(sofo_problem *problem, const double *point, double *projected)
+{
+    const sofo_part *const set = &problem->projection;
+    const sofo_window window = *problem->window;
+    if (set->type->apply_within != NULL) {
+        set->type->apply_within(&problem->context, set, &window, point, projected);
+        return SOFO_OK;
+    }
+    for (size_t i = 0; i < set->size; ++i) {
+        window.room[i] = sofo_clamp(point[i], window.lower[i], window.upper[i]);
+    }
+    return sofo_part_apply(&problem->context, set, window.room, projected);
+}
+
 void sofo_projection_replace(sofo_problem *problem, const sofo_part_type *type, void *data)
 {
     if (type != problem->projection.type) {

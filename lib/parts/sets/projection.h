@@ -2,13 +2,28 @@
 #ifndef SOFO_LIB_PROJECTION_H
 #define SOFO_LIB_PROJECTION_H
 
+#include "base/vector.h"
 #include "parts/problem.h"
+
+sofo_status sofo_project_within(sofo_problem *problem, const double *point, double *projected);
 
 /* Every projection in a step goes through here. `point` and `projected` never overlap. */
 static inline sofo_status sofo_project(sofo_problem *problem, const double *point,
                                        double *projected)
 {
+    if (problem->window != NULL) {
+        return sofo_project_within(problem, point, projected);
+    }
     return sofo_part_apply(&problem->context, &problem->projection, point, projected);
+}
+
+/* Narrows a window at input `i`, as far as it can without leaving it. */
+SOFO_INLINE void sofo_window_narrow(const sofo_window *window, size_t i, double lower, double upper)
+{
+    const double least = window->lower[i];
+    const double most = window->upper[i];
+    window->lower[i] = sofo_clamp(lower, least, most);
+    window->upper[i] = sofo_clamp(upper, least, most);
 }
 
 /* Puts a set in place, which takes `data` over. */

@@ -4,6 +4,7 @@
 #include "base/refusal.h"
 #include "base/vector.h"
 #include "stages/limits/integrator/integrator.h"
+#include "stages/methods/method.h"
 
 static const sofo_stage_type bounds_type = {0};
 
@@ -15,7 +16,9 @@ static sofo_status install(sofo_stages *stages)
     const sofo_array arrays[] = {SOFO_ARRAY(head.lower, m), SOFO_ARRAY(head.upper, m)};
     void *block;
     SOFO_ALLOCATE(context, head, arrays, &block);
-    const sofo_status status = sofo_integrator_install(stages, head.lower, head.upper);
+    const sofo_status status = sofo_method(stages)->plan == NULL
+                                   ? sofo_integrator_install(stages, head.lower, head.upper)
+                                   : SOFO_OK;
     if (status != SOFO_OK) {
         sofo_release(&context->allocator, block);
         return status;

@@ -1,9 +1,13 @@
 /* The report on the limits, from whatever keeps them. */
 #include "base/refusal.h"
-#include "stages/limits/multipliers.h"
+#include "stages/methods/method.h"
 
 static sofo_limit_report report_on(const sofo_stages *stages, size_t output)
 {
+    const sofo_method_type *const method = sofo_method(stages);
+    if (method->plan != NULL) {
+        return method->report(sofo_stage_data(stages, SOFO_SLOT_METHOD), &stages->problem, output);
+    }
     const sofo_multipliers_type *const type = sofo_multipliers(stages);
     if (type == NULL) {
         return (sofo_limit_report){.state = SOFO_LIMIT_FREE};

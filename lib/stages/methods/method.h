@@ -1,8 +1,8 @@
-/* The methods: each turns the gradient in x into a gradient in u. */
+/* The methods: each turns the gradient in x into a gradient in u, or else plans the whole move. */
 #ifndef SOFO_LIB_METHOD_H
 #define SOFO_LIB_METHOD_H
 
-#include "stages/stage.h"
+#include "stages/limits/multipliers.h"
 
 typedef struct sofo_method_type {
     sofo_stage_type stage;
@@ -12,6 +12,13 @@ typedef struct sofo_method_type {
     /* out = A' in. The two never overlap. */
     sofo_status (*apply)(void *self, sofo_problem *problem, const sofo_view *view, const double *in,
                          double *out);
+
+    /* In place of those two and of the limits' integrator: writes the next setpoint, unshaped. */
+    sofo_status (*plan)(void *self, sofo_stages *stages, const sofo_view *view, double *next);
+    /* These come with `plan`. */
+    sofo_limit_report (*report)(const void *self, const sofo_problem *problem, size_t output);
+    const double *(*step_sizes)(const void *self);
+
     bool ignores_ratios; /* The step does not depend on how agents comply. */
     bool central;        /* It needs x and C in one place, so the step cannot be split. */
 } sofo_method_type;

@@ -2,6 +2,7 @@
 
 #include "base/refusal.h"
 #include "base/vector.h"
+#include "stages/methods/method.h"
 #include "stages/ratios.h"
 #include "stages/steps/tuning.h"
 
@@ -77,6 +78,10 @@ sofo_status sofo_get_step_sizes(sofo_controller *controller, double *alpha)
     context->phase = SOFO_IDLE;
     SOFO_TRY(status);
     const sofo_moments moments = sofo_ratios_moments(sofo_stage_data(stages, SOFO_SLOT_RATIOS));
-    sofo_copy(context->n_inputs, sofo_tuning_step_sizes(stages, moments), alpha);
+    const sofo_method_type *const method = sofo_method(stages);
+    sofo_copy(context->n_inputs,
+              method->plan != NULL ? method->step_sizes(sofo_stage_data(stages, SOFO_SLOT_METHOD))
+                                   : sofo_tuning_step_sizes(stages, moments),
+              alpha);
     return SOFO_OK;
 }

@@ -44,8 +44,9 @@ sofo_status sofo_tuning_require(sofo_stages *stages)
     const sofo_array arrays[] = {
         SOFO_ARRAY(head.tuning.of_inputs, n), SOFO_ARRAY(head.tuning.of_outputs, m),
         SOFO_ARRAY(head.tuning.diagonal, n),  SOFO_ARRAY(head.tuning.alphas, n),
-        SOFO_ARRAY(head.stated_inputs, n),    SOFO_ARRAY(head.stated_outputs, m),
-        SOFO_ARRAY(head.inputs, n),           SOFO_ARRAY(head.outputs, m),
+        SOFO_ARRAY(head.tuning.bound, n),     SOFO_ARRAY(head.stated_inputs, n),
+        SOFO_ARRAY(head.stated_outputs, m),   SOFO_ARRAY(head.inputs, n),
+        SOFO_ARRAY(head.outputs, m),
     };
     void *block;
     SOFO_ALLOCATE(context, head, arrays, &block);
@@ -87,8 +88,8 @@ static double safe_speed(double lag)
 /* Copies a cost's curvature to `out`, and says whether it is known. */
 static bool find_curvature(const sofo_part *cost, const double *stated, double *out)
 {
+    sofo_clear(cost->size, out);
     if (cost->type == &sofo_zero_type || cost->size == 0) {
-        sofo_clear(cost->size, out);
         return true;
     }
     const double *const known = cost->curvature != NULL ? cost->curvature : stated;
@@ -137,9 +138,14 @@ static sofo_status derive_steps(tuner *self, sofo_problem *problem, double alpha
 {
     sofo_tuning *const tuning = &self->tuning;
     const size_t n = problem->context.n_inputs;
-    double *const bound = tuning->alphas; /* until they are written */
+    double *const bound = tuning->bound;
     double steepest = 0.0;
-    if (curvature_known) {
+    tuning->known = curvature_known;
+    tuning->fixed_alpha = alpha;
+    if (!curvature_known) {
+        sofo_clear(n, tuning->diagonal);
+        sofo_clear(n, bound);
+    } else {
         SOFO_TRY(sofo_tuning_diagonal(tuning, problem, tuning->of_outputs, tuning->diagonal));
         SOFO_TRY(bound_curvature(self, problem, bound));
         for (size_t i = 0; i < n; ++i) {

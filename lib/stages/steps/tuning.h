@@ -9,9 +9,12 @@ struct sofo_tuning {
     double *of_inputs; /* the costs' curvature, stated or built in */
     double *of_outputs;
     double *diagonal; /* of the Hessian in x, H = diag(of_inputs) + C' diag(of_outputs) C */
+    double *bound;    /* a diagonal that lies above H + eta */
     double *alphas;
-    double speed; /* the most of an error that one step removes: alpha times the curvature */
-    double lag;   /* the steps between a move and the reading that shows it, beyond the first */
+    bool known;         /* If not, the diagonal and the bound are 0. */
+    double fixed_alpha; /* 0 while steps are automatic */
+    double speed;       /* the most of an error that one step removes: alpha times the curvature */
+    double lag; /* the steps between a move and the reading that shows it, beyond the first */
 };
 
 /* Turns the stage on, unless it is. It then stays on. */

@@ -1,0 +1,187 @@
+/*
+ * point = u - alpha ( M (grad g_x + prices + C' grad g_y) + v diag(H) u + eta u ), with the
+ * gradients taken where the agents and the outputs will be on average. alpha is one over the
+ * curvature, so a separable quadratic cost is minimized in one step.
+ */
+#include "aim.h"
+
+#include "base/refusal.h"
+#include "parts/costs/cost.h"
+#include "parts/sensitivities/sensitivity.h"
+#include "parts/sets/projection.h"
+#include "stages/predictive/estimates/ranges.h"
+
+/* Without curvature, an agent's step crosses its set this many times, ... */
+#define STRIDE 32.0
+/* ... as if it were worth at least this share of the dearest agent. */
+#define LEAST_WORTH 1e-3
+
+/* Adds C' grad g_y to the gradient, except for the outputs that become goals. */
+static sofo_status add_output_cost(const sofo_aim *aim, sofo_problem *problem,
+                                   const sofo_outlook *outlook, sofo_program *program)
+{
+    sofo_context *const context = &problem->context;
+    const sofo_forecast *const forecast = outlook->forecast;
+    const double gain = forecast->next_gain.value;
+    const size_t m = context->n_outputs;
+    for (size_t i = 0; i < context->n_inputs; ++i) {
+        aim->inputs[i] -= outlook->habits->x[i];
+    }
+    SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, aim->inputs, aim->outputs));
+    for (size_t j = 0; j < m; ++j) {
+        aim->outputs[j] = forecast->y[j] + gain * aim->outputs[j];
+    }
+    SOFO_TRY(sofo_check_overflow(context, "the prediction of output", m, aim->outputs));
+    SOFO_TRY(sofo_cost_gradient(context, &problem->output_cost, aim->outputs, forecast->unknown,
+                                forecast->n_unknown, aim->output_gradient));
+    SOFO_TRY(sofo_check_overflow(context, "the gradient of output", m, aim->output_gradient));
+    for (size_t j = 0; outlook->scales->exact_goals && j < m; ++j) {
+        const double curvature = outlook->view->tuning->of_outputs[j];
+        if (curvature > SOFO_TINY && !(forecast->n_unknown > 0 && forecast->unknown[j])) {
+            program->goals[program->n_goals++] = (sofo_goal){
+                (uint32_t)j, aim->outputs[j] / gain, aim->output_gradient[j], gain * curvature};
+            aim->output_gradient[j] = 0.0;
+        }
+    }
+    SOFO_TRY(sofo_part_apply(context, &problem->sensitivity, aim->output_gradient, aim->inputs));
+    sofo_add(context, context->n_inputs, aim->inputs, aim->gradient);
+    return SOFO_OK;
+}
+
+static sofo_status find_gradient_in_x(const sofo_aim *aim, sofo_problem *problem,
+                                      const sofo_outlook *outlook, sofo_program *program)
+{
+    sofo_context *const context = &problem->context;
+    const sofo_view *const view = outlook->view;
+    const sofo_habits *const habits = outlook->habits;
+    const size_t n = context->n_inputs;
+    for (size_t i = 0; i < n; ++i) {
+        aim->inputs[i] = habits->mean[i] * view->iterate[i] - habits->offset[i];
+    }
+    SOFO_TRY(sofo_check_overflow(context, "the prediction of input", n, aim->inputs));
+    SOFO_TRY(sofo_cost_gradient(context, &problem->input_cost, aim->inputs, view->missing.x,
+                                view->missing.n_x, aim->gradient));
+    if (problem->prices != NULL) {
+        sofo_add(context, n, problem->prices->values, aim->gradient);
+    }
+    program->n_goals = 0;
+    if (problem->output_cost.type == &sofo_zero_type || context->n_outputs == 0) {
+        return SOFO_OK;
+    }
+    return add_output_cost(aim, problem, outlook, program);
+}
+
+/* Turns the gradient in x into the expected one in u, and writes the costs' curvature in u. */
+SOFO_KERNEL(expect,
+            (const sofo_context *context, const sofo_outlook *outlook, double eta, double *gradient,
+             double *curvature),
+            (context, outlook, eta, gradient, curvature))
+{
+    const size_t n = context->n_inputs;
+    const double *const u = outlook->view->iterate;
+    const double *const mean = outlook->habits->mean;
+    const double *const scatter = outlook->habits->scatter;
+    const double *const own = outlook->view->tuning->of_inputs;
+    const double *const diagonal = outlook->view->tuning->diagonal;
+    const double *const coupling = outlook->scales->coupling;
+    const double gain = outlook->forecast->next_gain.value;
+#pragma omp simd
+    for (size_t i = 0; i < n; ++i) {
+        const double of_spread = scatter[i] * diagonal[i] + eta;
+        gradient[i] = mean[i] * gradient[i] + of_spread * u[i];
+        curvature[i] = mean[i] * mean[i] * (own[i] + gain * coupling[i]) + of_spread;
+    }
+}
+
+/* Gives agents with little or no curvature a long step, measured by their set. */
+static void set_strides(const sofo_aim *aim, const sofo_problem *problem,
+                        const sofo_program *program, double *curvature)
+{
+    const size_t n = problem->context.n_inputs;
+    double *const span = aim->inputs;
+    double *const slope = program->point;
+    double dearest = 0.0;
+    for (size_t i = 0; i < n; ++i) {
+        span[i] = program->span[i];
+        slope[i] = fabs(aim->gradient[i]);
+        dearest = sofo_max(dearest, (slope[i] + curvature[i] * span[i]) * span[i]);
+    }
+    sofo_agents_take_largest(problem, span);
+    sofo_agents_take_largest(problem, slope);
+    const double least = dearest > 0.0 ? LEAST_WORTH * dearest : 1.0;
+    for (size_t i = 0; i < n; ++i) {
+        const double steepness = sofo_max(slope[i], least / span[i]);
+        curvature[i] = sofo_max(curvature[i], steepness / (STRIDE * span[i]));
+    }
+}
+
+/* Writes the alphas, the diameter and the worth. */
+SOFO_KERNEL(size_up,
+            (const sofo_context *context, const sofo_aim *aim, const double *curvature,
+             sofo_program *program),
+            (context, aim, curvature, program))
+{
+    const size_t n = context->n_inputs;
+    const double *const span = program->span;
+    double *const alphas = program->alphas;
+    double *const stiffness = aim->inputs;
+#pragma omp simd
+    for (size_t i = 0; i < n; ++i) {
+        const double own = sofo_max(curvature[i], SOFO_TINY);
+        stiffness[i] = own * span[i];
+        alphas[i] = 1.0 / own;
+    }
+    const double square = sofo_dot(n, stiffness, span);
+    program->diameter = sqrt(square);
+    program->worth = square + sofo_dot_entries(n, SOFO_ABSOLUTE, aim->gradient, span);
+}
+
+static sofo_status find_steps(const sofo_aim *aim, sofo_problem *problem, const sofo_scales *scales,
+                              double *curvature, sofo_program *program)
+{
+    const sofo_context *const context = &problem->context;
+    const bool strides = scales->alpha == 0.0 && (scales->any_flat || problem->prices != NULL);
+    if (scales->alpha > 0.0) {
+        sofo_fill(context->n_inputs, 1.0 / scales->alpha, curvature);
+    } else {
+        sofo_agents_take_largest(problem, curvature);
+    }
+    if (strides) {
+        set_strides(aim, problem, program, curvature);
+    }
+    SOFO_TRY(sofo_check_overflow(context, "the curvature of input", context->n_inputs, curvature));
+    size_up(context, aim, curvature, program);
+    if (strides) {
+        return sofo_scales_measure_rows(problem, program->alphas, program->norms);
+    }
+    sofo_copy(context->n_outputs, scales->norms, program->norms);
+    return SOFO_OK;
+}
+
+sofo_status sofo_aim_take(const sofo_aim *aim, sofo_problem *problem, const sofo_outlook *outlook,
+                          const double *bend, sofo_program *program)
+{
+    const sofo_context *const context = &problem->context;
+    const size_t n = context->n_inputs;
+    SOFO_TRY(find_gradient_in_x(aim, problem, outlook, program));
+    expect(context, outlook, problem->eta, aim->gradient, program->alphas);
+    SOFO_TRY(sofo_check_overflow(context, "the gradient of input", n, aim->gradient));
+    SOFO_TRY(find_steps(aim, problem, outlook->scales, program->alphas, program));
+    for (const sofo_goal *goal = program->goals; goal < program->goals + program->n_goals; ++goal) {
+        const double reach = program->norms[goal->output] * program->diameter;
+        program->worth += reach * (fabs(goal->gradient) + goal->curvature * reach);
+    }
+    program->worth = sofo_min(program->worth, 1.0 / (SOFO_TINY * SOFO_TINY));
+
+    if (bend != NULL) {
+        sofo_copy(n, bend, aim->inputs);
+        sofo_agents_take_largest(problem, aim->inputs);
+        for (size_t i = 0; i < n; ++i) {
+            program->alphas[i] /= 1.0 + program->alphas[i] * aim->inputs[i];
+        }
+    }
+    for (size_t i = 0; i < n; ++i) {
+        program->point[i] = outlook->view->iterate[i] - program->alphas[i] * aim->gradient[i];
+    }
+    return SOFO_OK;
+}

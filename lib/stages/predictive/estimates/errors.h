@@ -1,0 +1,38 @@
+/* How far each output will stray from its prediction, at the stated risk. */
+#ifndef SOFO_LIB_ERRORS_H
+#define SOFO_LIB_ERRORS_H
+
+#include "base/ledger.h"
+
+enum { SOFO_N_ERROR_FIELDS = 8 };
+
+typedef struct sofo_errors {
+    sofo_ledger ledger;
+
+    /* This step's findings. */
+    double *factors; /* for each side: how many of the agents' deviations its margin needs */
+    double *drift;   /* for each output: the margin that the disturbance needs */
+} sofo_errors;
+
+#define SOFO_ERRORS_ARRAYS(errors, m)                                                              \
+    SOFO_LEDGER_ARRAYS((errors).ledger, SOFO_N_ERROR_FIELDS, m),                                   \
+        SOFO_ARRAY((errors).factors, sofo_size_product(2, m)), SOFO_ARRAY((errors).drift, m)
+
+/* One step's errors, for each output. */
+typedef struct sofo_misses {
+    const double *chance;     /* what the agents' randomness added */
+    const double *variance;   /* what that was expected to have */
+    const double *error;      /* the reading less its forecast; NaN if there was none */
+    const double *correction; /* how much of that the forecast took in */
+    const double *lag;        /* the steps by which its reading is late */
+} sofo_misses;
+
+/* The standard deviations that a Gaussian error needs at this risk, which is above 0. */
+double sofo_errors_gaussian(double risk);
+
+void sofo_errors_learn(sofo_errors *errors, const sofo_context *context, double risk,
+                       const sofo_misses *misses);
+
+void sofo_errors_visit(const sofo_errors *errors, size_t m, const sofo_visitor *visitor);
+
+#endif

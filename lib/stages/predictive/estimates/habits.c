@@ -1,0 +1,199 @@
+/*
+ * There are two forecasts of a ratio: its mean, and its last value. Whichever has had the smaller
+ * error is used, and that error is its variance. So chance is averaged out, while an agent that
+ * changes its ways is followed within two steps. Samples weigh as the square of their setpoint.
+ */
+#include "habits.h"
+
+#include "stages/predictive/estimates/ranges.h"
+
+/* The last value must beat the mean by this factor, since after one odd reading they tie. */
+#define CLEARLY 0.9
+/* Ratios below this are as good as nothing. */
+#define NOTHING 0.05
+/* An agent that is taken at its word may be off by this share, as meters are. */
+#define CALIBRATION 0.05
+/* A reading this many extents from its forecast is believed only if the next one is as wild. */
+#define WILD 2.0
+
+enum { MEAN, MEAN_ERROR, LAST, LAST_ERROR, ENERGY, LOW, HIGH, X, DOUBTED };
+
+#define RATIO (2.0 * SOFO_LARGEST_RATIO)
+
+static const sofo_field fields[SOFO_N_HABIT_FIELDS] = {
+    [MEAN] = {"habits.mean", -RATIO, RATIO, 1.0},
+    [MEAN_ERROR] = {"habits.mean_error", 0.0, 8.0 * RATIO *RATIO, 0.0},
+    [LAST] = {"habits.last", -RATIO, RATIO, 1.0},
+    [LAST_ERROR] = {"habits.last_error", 0.0, 8.0 * RATIO *RATIO, 0.0},
+    [ENERGY] = {"habits.energy", 0.0, 2.0 * SOFO_VAST *SOFO_VAST, 0.0},
+    [LOW] = {"habits.low", -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0},
+    [HIGH] = {"habits.high", -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0},
+    [X] = {"habits.x", -SOFO_VAST, SOFO_VAST, 0.0},
+    [DOUBTED] = {"habits.doubted", 0.0, 1.0, 0.0},
+};
+
+void sofo_habits_visit(const sofo_habits *habits, size_t n, const sofo_visitor *visitor)
+{
+    sofo_ledger_visit(&habits->ledger, fields, SOFO_N_HABIT_FIELDS, n, visitor);
+}
+
+SOFO_INLINE bool gives_nothing(double mean, double mean_error)
+{
+    return mean * mean + mean_error < NOTHING * NOTHING;
+}
+
+SOFO_INLINE bool goes_by_last(double mean, double mean_error, double last_error)
+{
+    return (last_error < CLEARLY * mean_error) | gives_nothing(mean, mean_error);
+}
+
+/*
+ * Agents that are quicker or slower than the stated delay, or that ramp, may answer any recent
+ * setpoint. So each is taken to answer the one that fits its reading best. That goes to `asked`.
+ */
+static void match_setpoints(const sofo_habits *habits, const sofo_context *context,
+                            const sofo_view *view, double *asked)
+{
+    const size_t n = context->n_inputs;
+    const double *const now = habits->ledger.now;
+    double *const next = habits->ledger.next;
+    const double kept = context->step > 0 ? (double)view->delay / ((double)view->delay + 1.0) : 0.0;
+    for (size_t i = 0; i < n; ++i) {
+        const double u = sofo_tame(view->answered[i]);
+        const double sent = sofo_tame(view->setpoint[i]);
+        const double low = sofo_min(u + kept * sofo_min(now[LOW * n + i] - u, 0.0), sent);
+        const double high = sofo_max(u + kept * sofo_max(now[HIGH * n + i] - u, 0.0), sent);
+        const bool by_last =
+            goes_by_last(now[MEAN * n + i], now[MEAN_ERROR * n + i], now[LAST_ERROR * n + i]);
+        const double ratio = now[(by_last ? LAST : MEAN) * n + i];
+        const bool fits = !view->missing.x[i];
+        asked[i] =
+            fits ? sofo_clamp(view->x[i] / (fabs(ratio) < NOTHING ? 1.0 : ratio), low, high) : u;
+        next[LOW * n + i] = low;
+        next[HIGH * n + i] = high;
+    }
+}
+
+/* What one step tells of the inputs. `trust` is above 0 for a cap, below for a compliant input. */
+typedef struct evidence {
+    const double *asked;
+    const double *x; /* NaN where there is no reading */
+    const double *extent;
+    const double *trust;
+} evidence;
+
+SOFO_KERNEL(observe,
+            (const sofo_context *context, const sofo_habits *self, const sofo_ratios *settings,
+             const evidence *given),
+            (context, self, settings, given))
+{
+    const size_t n = context->n_inputs;
+    const sofo_habits habits = *self;
+    const sofo_ratios ratios = *settings;
+    const evidence seen = *given;
+    const double *const now = habits.ledger.now;
+    double *const next = habits.ledger.next;
+    const double since_start = context->step > 0 ? 1.0 : 0.0;
+#pragma omp simd
+    for (size_t i = 0; i < n; ++i) {
+        const double asked = sofo_tame(seen.asked[i]);
+        const double reading = seen.x[i];
+        const double trust = seen.trust[i];
+        const double extent = seen.extent[i];
+        const double last_x = now[X * n + i];
+        const double was_doubted = now[DOUBTED * n + i];
+        double mean = now[MEAN * n + i];
+        double mean_error = now[MEAN_ERROR * n + i];
+        double last = now[LAST * n + i];
+        double last_error = now[LAST_ERROR * n + i];
+        double energy = now[ENERGY * n + i];
+
+        const double ratio_before = goes_by_last(mean, mean_error, last_error) ? last : mean;
+        const double expected = (trust != 0.0 ? 1.0 : ratio_before) * asked;
+        const double leeway = WILD * sofo_max(extent, fabs(asked)) * (1.0 + mean_error);
+        const bool wild = (extent > 0.0) & (fabs(reading - expected) > leeway);
+        const bool read = !isnan(reading) & !(wild & (was_doubted == 0.0));
+        const bool stays_short = (trust > 0.0) & (fabs(last_x) < fabs(asked)) & (since_start > 0.0);
+        const double x = sofo_tame(read ? reading : (stays_short ? last_x : expected));
+
+        const bool learns =
+            read & (trust == 0.0) & (fabs(asked) > sofo_max(fabs(ratios.deadband[i]), 1e-50));
+        const double ratio = sofo_clamp(x / (learns ? asked : 1.0), ratios.lower, ratios.upper);
+        const double weight = learns ? ratios.least_weight : 0.0;
+        energy += weight * (asked * asked - energy);
+        const double share = sofo_min(weight * asked * asked / sofo_max(energy, DBL_MIN), 0.5);
+        mean_error += share * ((ratio - mean) * (ratio - mean) - mean_error);
+        last_error += share * ((ratio - last) * (ratio - last) - last_error);
+        mean += share * (ratio - mean);
+        last = learns ? ratio : last;
+
+        const bool by_last = goes_by_last(mean, mean_error, last_error);
+        const bool silent = (trust == 0.0) & by_last & (fabs(last) < NOTHING);
+        const bool at_word = (trust != 0.0) | silent;
+        const bool falls_short = ((trust > 0.0) | silent) & (fabs(x) < fabs(asked));
+        const double slack = CALIBRATION * fabs(asked);
+        const double offset = falls_short ? asked - x : sofo_clamp(asked - x, -slack, slack);
+        const double ratio_now = by_last ? last : mean;
+        const double variance = by_last ? last_error : mean_error;
+        habits.mean[i] = at_word ? 1.0 : ratio_now;
+        habits.variance[i] = at_word ? 0.0 : variance;
+        habits.scatter[i] = (at_word | by_last) ? 0.0 : variance;
+        habits.offset[i] = at_word ? offset : 0.0;
+        habits.surprise[i] = (at_word | !learns) ? 0.0 : x - expected;
+        habits.change[i] = since_start * (x - last_x);
+
+        next[MEAN * n + i] = sofo_flush(mean);
+        next[MEAN_ERROR * n + i] = sofo_flush(mean_error);
+        next[LAST * n + i] = sofo_flush(last);
+        next[LAST_ERROR * n + i] = sofo_flush(last_error);
+        next[ENERGY * n + i] = energy;
+        next[X * n + i] = sofo_flush(x);
+        next[DOUBTED * n + i] = wild ? 1.0 : 0.0;
+    }
+}
+
+static void find_silent(sofo_habits *habits, size_t n, const sofo_view *view,
+                        const sofo_ratios *settings)
+{
+    const double *const next = habits->ledger.next;
+    habits->any_silent = false;
+    for (size_t i = 0; i < n; ++i) {
+        habits->silent[i] =
+            fabs(next[LAST * n + i]) < NOTHING && settings->deadband[i] > 0.0 &&
+            !sofo_is_capped(view, i) &&
+            goes_by_last(next[MEAN * n + i], next[MEAN_ERROR * n + i], next[LAST_ERROR * n + i]);
+        habits->any_silent |= habits->silent[i];
+    }
+}
+
+void sofo_habits_observe(sofo_habits *habits, const sofo_context *context, const sofo_view *view,
+                         const sofo_ratios *settings, const double *extent)
+{
+    const size_t n = context->n_inputs;
+    /* The kernel reads each of these at an input before it writes its findings there. */
+    double *const asked = habits->offset;
+    double *const x = habits->change;
+    double *const trust = habits->surprise;
+    evidence seen = {view->answered, view->x, extent, trust};
+    for (size_t i = 0; i < n; ++i) {
+        trust[i] = settings->deadband[i] < 0.0 ? -1.0 : 0.0;
+    }
+    for (size_t i = 0; view->headroom != NULL && i < n; ++i) {
+        trust[i] = sofo_is_capped(view, i) ? 1.0 : trust[i];
+    }
+    if (view->missing.n_x > 0) {
+        for (size_t i = 0; i < n; ++i) {
+            x[i] = view->missing.x[i] ? NAN : view->x[i];
+        }
+        seen.x = x;
+    }
+    if (view->delay > 0) {
+        match_setpoints(habits, context, view, asked);
+        seen.asked = asked;
+    } else {
+        sofo_clear(2 * n, habits->ledger.next + LOW * n);
+    }
+    observe(context, habits, settings, &seen);
+    find_silent(habits, n, view, settings);
+    habits->x = habits->ledger.next + X * n;
+}

@@ -1,0 +1,313 @@
+/*
+ * margin = sqrt( k^2 sum_i C_i^2 v_i u_i^2 + drift^2 + dither^2 ) + returns
+ *
+ * The root is linearized at the last setpoint, so that the solver can also narrow a spread.
+ */
+#include "margins.h"
+
+#include "base/refusal.h"
+#include "parts/sensitivities/sensitivity.h"
+#include "stages/predictive/estimates/ranges.h"
+
+/* What the agents cannot narrow leaves this share of a band free. */
+#define LEAST_BAND 0.1
+
+/* Writes the spread and the outputs' variance, and to `chance` what randomness added to them. */
+static sofo_status find_variance(sofo_margins *margins, sofo_problem *problem,
+                                 const sofo_outlook *outlook, sofo_program *program, double *chance)
+{
+    const sofo_context *const context = &problem->context;
+    const sofo_habits *const habits = outlook->habits;
+    bool any = false;
+    for (size_t i = 0; i < context->n_inputs; ++i) {
+        const double u = sofo_tame(outlook->view->iterate[i]);
+        margins->spread[i] = habits->variance[i] * u;
+        margins->inputs[i] = margins->spread[i] * u;
+        any |= margins->spread[i] != 0.0;
+    }
+    if (!any) {
+        sofo_clear(context->n_outputs, chance);
+        return SOFO_OK;
+    }
+    program->spread = margins->spread;
+    SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, margins->inputs, margins->variance));
+    SOFO_TRY(sofo_check_overflow(context, "the variance of output", context->n_outputs,
+                                 margins->variance));
+    return sofo_multiply_all(problem, SOFO_PLAIN, habits->surprise, chance);
+}
+
+static sofo_status find_risky_margins(sofo_margins *margins, sofo_problem *problem,
+                                      const sofo_outlook *outlook, sofo_program *program)
+{
+    const sofo_context *const context = &problem->context;
+    const sofo_forecast *const forecast = outlook->forecast;
+    const size_t m = context->n_outputs;
+    double *const chance = margins->sides;
+    double *const lag = margins->sides + m;
+    SOFO_TRY(find_variance(margins, problem, outlook, program, chance));
+    for (size_t j = 0; j < m; ++j) {
+        lag[j] = (double)outlook->view->delay + forecast->lags.lag[j] +
+                 (outlook->delays != NULL ? (double)outlook->delays->steps[j] : 0.0);
+    }
+    const sofo_misses misses = {chance, margins->variance, forecast->error, forecast->correction,
+                                lag};
+    sofo_errors_learn(&margins->errors, context, problem->risk, &misses);
+
+    const double *const dither = outlook->view->dither;
+    if (dither != NULL) {
+        const double quantile = sofo_errors_gaussian(problem->risk);
+        for (size_t i = 0; i < context->n_inputs; ++i) {
+            const double deviations = quantile * sofo_tame(outlook->habits->mean[i] * dither[i]);
+            margins->inputs[i] = deviations * deviations / 3.0;
+        }
+        SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, margins->inputs, margins->rest));
+    }
+    const double inverse_gain = 1.0 / forecast->next_gain.value;
+    for (size_t j = 0; j < m; ++j) {
+        const double drift = margins->errors.drift[j] * inverse_gain;
+        margins->rest[j] = sofo_tame(sqrt(margins->rest[j] + drift * drift));
+    }
+    return SOFO_OK;
+}
+
+/* Each side counts the shortfalls that would harm it, were they made good, and none that help. */
+static sofo_status find_returns(sofo_margins *margins, sofo_problem *problem,
+                                const sofo_outlook *outlook, bool *any)
+{
+    const size_t m = problem->context.n_outputs;
+    double *const returns = margins->returns;
+    if (outlook->view->headroom == NULL && !outlook->habits->any_silent) {
+        return SOFO_OK;
+    }
+    *any = true;
+    for (size_t i = 0; i < problem->context.n_inputs; ++i) {
+        margins->inputs[i] = sofo_falls_short(outlook, i) ? outlook->habits->offset[i] : 0.0;
+    }
+    SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, margins->inputs, returns + m));
+    for (size_t i = 0; i < problem->context.n_inputs; ++i) {
+        margins->inputs[i] = fabs(margins->inputs[i]);
+    }
+    SOFO_TRY(sofo_multiply_all(problem, SOFO_ABSOLUTE, margins->inputs, returns));
+    for (size_t j = 0; j < m; ++j) {
+        const double net = returns[m + j];
+        returns[m + j] = sofo_clamp(0.5 * (returns[j] - net), 0.0, SOFO_VAST);
+        returns[j] = sofo_clamp(0.5 * (returns[j] + net), 0.0, SOFO_VAST);
+    }
+    return SOFO_OK;
+}
+
+/* Of one limit: what the root takes, and the part of it that does not go with the variance. */
+typedef struct root {
+    double whole;
+    double fixed;
+    double inverse;
+} root;
+
+SOFO_INLINE root take_root(double of_agents, double rest)
+{
+    const double whole = sqrt(of_agents + rest * rest);
+    const double inverse = whole > SOFO_TINY ? 1.0 / sofo_max(whole, SOFO_TINY) : 0.0;
+    return (root){whole, rest * rest * inverse, inverse};
+}
+
+SOFO_KERNEL(draw_sides,
+            (const sofo_context *context, const sofo_margins *self, const sofo_program *program),
+            (context, self, program))
+{
+    const size_t m = context->n_outputs;
+    const sofo_margins margins = *self;
+    double *const bounds = program->bounds;
+    double *const slopes = program->slopes;
+#pragma omp simd
+    for (size_t j = 0; j < m; ++j) {
+        const double room = (1.0 - LEAST_BAND) * (bounds[j] + bounds[m + j]);
+        const double rest = sofo_min(margins.rest[j], 0.5 * room);
+        const double variance = margins.variance[j];
+        const double k_up = room > 0.0 ? margins.errors.factors[j] : 0.0;
+        const double k_down = room > 0.0 ? margins.errors.factors[m + j] : 0.0;
+        const root up = take_root(k_up * k_up * variance, rest);
+        const root down = take_root(k_down * k_down * variance, rest);
+        const double rise = sofo_min(margins.returns[j], room - 2.0 * rest);
+        const double fall = sofo_min(margins.returns[m + j], room - 2.0 * rest - rise);
+        bounds[j] -= up.fixed + rise;
+        bounds[m + j] -= down.fixed + fall;
+        slopes[j] = k_up * k_up * up.inverse;
+        slopes[m + j] = k_down * k_down * down.inverse;
+        margins.sides[j] = up.whole + rise;
+        margins.sides[m + j] = down.whole + fall;
+    }
+}
+
+/* A pair's margin is taken in the direction in which it stands. */
+static void draw_disc(const sofo_margins *margins, size_t m, const sofo_outlook *outlook,
+                      const sofo_program *program, size_t k)
+{
+    const sofo_forecast *const forecast = outlook->forecast;
+    sofo_disc *const disc = &program->discs[k];
+    const double radius = outlook->magnitudes->radius[k] / forecast->next_gain.value;
+    const double a = program->base[disc->outputs[0]];
+    const double b = program->base[disc->outputs[1]];
+    const double square = a * a + b * b;
+    double of_agents = 0.0;
+    double rest = 0.0;
+    double returns = 0.0;
+    bool known = true;
+    for (size_t t = 0; t < 2; ++t) {
+        const size_t j = disc->outputs[t];
+        const size_t side = program->base[j] >= 0.0 ? j : m + j;
+        const double share = square > 0.0 ? program->base[j] * program->base[j] / square : 0.5;
+        const double factor = program->spread != NULL ? margins->errors.factors[side] : 0.0;
+        disc->slopes[t] = share * factor * factor;
+        of_agents += disc->slopes[t] * margins->variance[j];
+        rest += share * margins->rest[j] * margins->rest[j];
+        returns += sqrt(share) * margins->returns[side];
+        known &= forecast->n_unknown == 0 || !forecast->unknown[j];
+    }
+    const double room = (1.0 - LEAST_BAND) * radius;
+    const root margin = take_root(of_agents, sofo_min(sqrt(rest), room));
+    const double fixed = sofo_min(margin.fixed + returns, room);
+    disc->slopes[0] *= margin.inverse;
+    disc->slopes[1] *= margin.inverse;
+    disc->bound = known ? radius - fixed : INFINITY;
+    outlook->magnitudes->margins[k] = margin.whole - margin.fixed + fixed;
+}
+
+/* The program's levels are the outputs over the gain, so that its rows are C's own. */
+static void state_bounds(size_t m, const sofo_outlook *outlook, const sofo_program *program)
+{
+    const sofo_forecast *const forecast = outlook->forecast;
+    const double inverse_gain = 1.0 / forecast->next_gain.value;
+    for (size_t j = 0; j < m; ++j) {
+        program->base[j] = forecast->y[j] * inverse_gain;
+    }
+    if (outlook->bounds == NULL) {
+        sofo_fill(2 * m, INFINITY, program->bounds);
+        return;
+    }
+    for (size_t j = 0; j < m; ++j) {
+        program->bounds[j] = outlook->bounds->upper[j] * inverse_gain;
+        program->bounds[m + j] = -outlook->bounds->lower[j] * inverse_gain;
+    }
+    for (size_t j = 0; forecast->n_unknown > 0 && j < m; ++j) {
+        if (forecast->unknown[j]) {
+            program->bounds[j] = program->bounds[m + j] = INFINITY;
+        }
+    }
+}
+
+sofo_status sofo_margins_draw(sofo_margins *margins, sofo_problem *problem,
+                              const sofo_outlook *outlook, sofo_program *program)
+{
+    const size_t m = problem->context.n_outputs;
+    bool any = problem->risk > 0.0;
+    program->spread = NULL;
+    state_bounds(m, outlook, program);
+    sofo_clear(m, margins->variance);
+    sofo_clear(m, margins->rest);
+    sofo_clear(2 * m, margins->returns);
+    if (problem->risk > 0.0) {
+        SOFO_TRY(find_risky_margins(margins, problem, outlook, program));
+    } else {
+        sofo_clear(2 * m, margins->errors.factors);
+    }
+    SOFO_TRY(find_returns(margins, problem, outlook, &any));
+    if (any) {
+        draw_sides(&problem->context, margins, program);
+    } else {
+        sofo_clear(2 * m, margins->sides);
+    }
+    program->n_discs = outlook->magnitudes != NULL ? outlook->magnitudes->n_pairs : 0;
+    program->discs = outlook->magnitudes != NULL ? outlook->magnitudes->discs : NULL;
+    for (size_t k = 0; k < program->n_discs; ++k) {
+        draw_disc(margins, m, outlook, program, k);
+    }
+    return SOFO_OK;
+}
+
+sofo_status sofo_margins_bend(const sofo_margins *margins, sofo_problem *problem,
+                              const sofo_outlook *outlook, const sofo_program *program,
+                              const sofo_duals *duals, const double **curvature)
+{
+    const size_t m = problem->context.n_outputs;
+    double *const weights = margins->rest;
+    *curvature = NULL;
+    if (program->spread == NULL) {
+        return SOFO_OK;
+    }
+    for (size_t j = 0; j < m; ++j) {
+        weights[j] =
+            duals->sides[j] * program->slopes[j] + duals->sides[m + j] * program->slopes[m + j];
+    }
+    for (size_t k = 0; k < program->n_discs; ++k) {
+        const double size = fabs(duals->discs[2 * k]) + fabs(duals->discs[2 * k + 1]);
+        for (size_t t = 0; t < 2; ++t) {
+            weights[program->discs[k].outputs[t]] += size * program->discs[k].slopes[t];
+        }
+    }
+    SOFO_TRY(sofo_multiply(problem, SOFO_TRANSPOSED, SOFO_SQUARED, weights, margins->inputs));
+    for (size_t i = 0; i < problem->context.n_inputs; ++i) {
+        margins->inputs[i] =
+            sofo_clamp(margins->inputs[i] * outlook->habits->variance[i], 0.0, 1.0 / SOFO_TINY);
+    }
+    *curvature = margins->inputs;
+    return SOFO_OK;
+}
+
+/* What it would cost to remove a violation, were there no set. */
+static double cure(double violation, double norm)
+{
+    const double distance = violation > 0.0 && norm > SOFO_TINY ? violation / norm : 0.0;
+    return sofo_min(distance * distance, 1.0 / (SOFO_TINY * SOFO_TINY));
+}
+
+/* A violation counts as a share of its band, or else of its limit, or else of what agents can do.
+ */
+SOFO_KERNEL(find_sizes,
+            (const sofo_context *context, const sofo_bounds *bounds, double inverse_gain,
+             const sofo_program *program),
+            (context, bounds, inverse_gain, program))
+{
+    const double *const lower = bounds->lower;
+    const double *const upper = bounds->upper;
+    const double *const norms = program->norms;
+    const double diameter = program->diameter;
+    double *const sizes = program->sizes;
+    const size_t m = context->n_outputs;
+#pragma omp simd
+    for (size_t j = 0; j < m; ++j) {
+        const double band = upper[j] - lower[j];
+        const double limit = sofo_min(fabs(upper[j]), fabs(lower[j]));
+        const double size = ((band > 0.0) & (band < SOFO_VAST)) ? band : limit;
+        sizes[j] = size > 0.0 ? size * inverse_gain : sofo_max(norms[j] * diameter, SOFO_TINY);
+    }
+}
+
+void sofo_margins_weigh(const sofo_context *context, const sofo_outlook *outlook,
+                        sofo_program *program)
+{
+    const size_t m = context->n_outputs;
+    const double *const base = program->base;
+    const double *const norms = program->norms;
+    if (outlook->bounds != NULL) {
+        find_sizes(context, outlook->bounds, 1.0 / outlook->forecast->next_gain.value, program);
+    }
+    /* A set without bounds says nothing of how far the agents may have to go. */
+    const bool open = !outlook->scales->bounded;
+    double farthest = 0.0;
+    for (size_t j = 0; open && j < m; ++j) {
+        const double beyond =
+            sofo_max(base[j] - program->bounds[j], -base[j] - program->bounds[m + j]);
+        farthest = sofo_max(farthest, cure(beyond, norms[j]));
+    }
+    for (sofo_disc *disc = program->discs; disc < program->discs + program->n_discs; ++disc) {
+        const size_t a = disc->outputs[0];
+        const size_t b = disc->outputs[1];
+        const double norm = norms[a] + norms[b];
+        disc->size =
+            disc->bound > 0.0 ? disc->bound : sofo_max(norm * program->diameter, SOFO_TINY);
+        if (open) {
+            farthest = sofo_max(farthest, cure(fabs(base[a]) + fabs(base[b]) - disc->bound, norm));
+        }
+    }
+    program->worth += farthest;
+}

@@ -1,0 +1,44 @@
+/* The limits' side of the program: the bounds, drawn in by their margins. */
+#ifndef SOFO_LIB_PREDICTIVE_MARGINS_H
+#define SOFO_LIB_PREDICTIVE_MARGINS_H
+
+#include "stages/predictive/estimates/errors.h"
+#include "stages/predictive/outlook.h"
+
+typedef struct sofo_margins {
+    sofo_errors errors;
+
+    /* This step's findings. */
+    double *sides;  /* each side's margin at the last setpoint, in the program's levels */
+    double *spread; /* for the program */
+
+    /* Scratch. */
+    double *inputs;
+    double *variance;
+    double *rest;    /* the margin for what the agents' randomness does not cause */
+    double *returns; /* for each side: what the agents that fall short could add */
+} sofo_margins;
+
+#define SOFO_MARGINS_ARRAYS(margins, n, m)                                                         \
+    SOFO_ERRORS_ARRAYS((margins).errors, m), SOFO_ARRAY((margins).sides, sofo_size_product(2, m)), \
+        SOFO_ARRAY((margins).spread, n), SOFO_ARRAY((margins).inputs, n),                          \
+        SOFO_ARRAY((margins).variance, m), SOFO_ARRAY((margins).rest, m),                          \
+        SOFO_ARRAY((margins).returns, sofo_size_product(2, m))
+
+/* Writes the program's base, bounds, slopes, spread and discs. */
+sofo_status sofo_margins_draw(sofo_margins *margins, sofo_problem *problem,
+                              const sofo_outlook *outlook, sofo_program *program);
+
+/*
+ * Linearizing a margin leaves out its curvature, without which long steps would swing between
+ * agents. This points `curvature` at that for each input, or at NULL.
+ */
+sofo_status sofo_margins_bend(const sofo_margins *margins, sofo_problem *problem,
+                              const sofo_outlook *outlook, const sofo_program *program,
+                              const sofo_duals *duals, const double **curvature);
+
+/* Once the program has its norms: writes the sizes, and sees that its worth covers a cure. */
+void sofo_margins_weigh(const sofo_context *context, const sofo_outlook *outlook,
+                        sofo_program *program);
+
+#endif

@@ -1,0 +1,212 @@
+/*
+ * A step estimates (what the agents will do, where the outputs stand, how far both may stray),
+ * states a program from that, and solves it. doc/method.md has the formulas.
+ */
+#include "predictive.h"
+
+#include "base/refusal.h"
+#include "stages/predictive/aim.h"
+#include "stages/predictive/leeway.h"
+#include "stages/predictive/outcome.h"
+
+/* A smaller move, as a share of what the agents can do, says nothing of the plant's gain. */
+#define LEAST_MOVE 1e-7
+
+typedef struct predictor {
+    sofo_scales scales;
+    sofo_habits habits;
+    sofo_forecast forecast;
+    sofo_margins margins;
+    sofo_outcome outcome;
+
+    /* Scratch. */
+    sofo_aim aim;
+    sofo_window window;
+    sofo_program program;
+    sofo_workspace work;
+    double *shift;
+} predictor;
+
+static sofo_status estimate(predictor *self, sofo_stages *stages, const sofo_outlook *outlook)
+{
+    sofo_problem *const problem = &stages->problem;
+    const sofo_view *const view = outlook->view;
+    const size_t n = problem->context.n_inputs;
+    SOFO_TRY(sofo_scales_survey(&self->scales, problem, view, &self->program));
+    sofo_habits_observe(&self->habits, &problem->context, view,
+                        sofo_stage_data(stages, SOFO_SLOT_RATIOS), self->scales.extent);
+    sofo_copy(n, self->habits.x, self->shift);
+    sofo_add(&problem->context, n, self->habits.offset, self->shift);
+
+    sofo_news news = {.change = self->habits.change,
+                      .span = self->program.span,
+                      .bounds = outlook->bounds,
+                      .delays = outlook->delays};
+    SOFO_TRY(sofo_scales_of_moves(&self->scales, problem, &self->program, &news.norms,
+                                  &news.least_move));
+    news.least_move *= LEAST_MOVE;
+    return sofo_forecast_update(&self->forecast, problem, view, &news);
+}
+
+static sofo_status state_program(predictor *self, sofo_problem *problem,
+                                 const sofo_outlook *outlook, const sofo_duals *duals)
+{
+    sofo_program *const program = &self->program;
+    const double *bend;
+    SOFO_TRY(sofo_margins_draw(&self->margins, problem, outlook, program));
+    SOFO_TRY(sofo_margins_bend(&self->margins, problem, outlook, program, duals, &bend));
+    SOFO_TRY(sofo_aim_take(&self->aim, problem, outlook, bend, program));
+    sofo_margins_weigh(&problem->context, outlook, program);
+    return SOFO_OK;
+}
+
+static sofo_status solve(predictor *self, sofo_stages *stages, const sofo_outlook *outlook,
+                         sofo_duals *duals)
+{
+    sofo_problem *const problem = &stages->problem;
+    sofo_workspace *const work = &self->work;
+    const sofo_levels *const levels = sofo_levels_of(stages);
+    sofo_budget budget = {.rounds = problem->work_limit};
+    sofo_leeway_open(&self->window, problem, outlook, levels);
+    sofo_solver_open(work, problem, &self->program, duals);
+    SOFO_TRY(sofo_solve_and_weigh(work, &budget));
+
+    sofo_ending ending;
+    ending.final = !budget.ran_out &&
+                   !sofo_leeway_holds_back(problem, outlook, self->program.point, work->z, work->u);
+    if (levels != NULL) {
+        double *const discs =
+            outlook->magnitudes != NULL ? outlook->magnitudes->trial_multipliers : NULL;
+        SOFO_TRY(sofo_levels_choose(stages, outlook->view, work, discs, &budget));
+    }
+    ending.rounds = problem->work_limit - budget.rounds;
+    ending.finished = !budget.ran_out;
+    sofo_outcome_record(&self->outcome, work, outlook, &self->margins, ending);
+    return SOFO_OK;
+}
+
+static sofo_status plan(void *data, sofo_stages *stages, const sofo_view *view, double *next)
+{
+    predictor *const self = data;
+    sofo_problem *const problem = &stages->problem;
+    const sofo_window *const caps = problem->window;
+    const sofo_outlook outlook = {
+        .view = view,
+        .scales = &self->scales,
+        .habits = &self->habits,
+        .forecast = &self->forecast,
+        .bounds = sofo_bounds_of(stages),
+        .magnitudes = sofo_stage_data(stages, SOFO_SLOT_MAGNITUDES),
+        .delays = sofo_stage_data(stages, SOFO_SLOT_OUTPUT_DELAYS),
+    };
+    sofo_duals duals =
+        sofo_outcome_resume(&self->outcome, problem->context.n_outputs, outlook.magnitudes);
+    SOFO_TRY(estimate(self, stages, &outlook));
+    SOFO_TRY(state_program(self, problem, &outlook, &duals));
+    SOFO_TRY(solve(self, stages, &outlook, &duals));
+    sofo_copy(problem->context.n_inputs, self->work.u, next);
+    problem->window = caps;
+    return SOFO_OK;
+}
+
+static void commit(void *data, sofo_problem *problem, const sofo_view *view)
+{
+    (void)view;
+    predictor *const self = data;
+    sofo_ledger_commit(&self->habits.ledger);
+    sofo_forecast_commit(&self->forecast, &problem->context, self->outcome.steers);
+    if (problem->risk > 0.0) {
+        sofo_ledger_commit(&self->margins.errors.ledger);
+    }
+    sofo_outcome_commit(&self->outcome);
+}
+
+static void sections(void *data, const sofo_problem *problem, const sofo_visitor *visitor)
+{
+    predictor *const self = data;
+    const size_t m = problem->context.n_outputs;
+    sofo_habits_visit(&self->habits, problem->context.n_inputs, visitor);
+    sofo_forecast_visit(&self->forecast, m, visitor);
+    sofo_errors_visit(&self->margins.errors, m, visitor);
+    sofo_outcome_visit(&self->outcome, m, visitor);
+}
+
+static sofo_status derive(void *data, sofo_problem *problem, const sofo_tuning *tuning)
+{
+    predictor *const self = data;
+    return sofo_scales_derive(&self->scales, problem, tuning, self->program.point);
+}
+
+static sofo_limit_report report(const void *data, const sofo_problem *problem, size_t output)
+{
+    return sofo_outcome_of_limit(&((const predictor *)data)->outcome, problem->context.n_outputs,
+                                 output);
+}
+
+static const double *step_sizes(const void *data)
+{
+    return ((const predictor *)data)->scales.alphas;
+}
+
+const sofo_method_type sofo_predictive_type = {
+    .stage = {.commit = commit, .sections = sections, .derive = derive},
+    .plan = plan,
+    .report = report,
+    .step_sizes = step_sizes,
+    .central = true,
+};
+
+sofo_status sofo_predictive_allocate(sofo_stages *stages, void **block)
+{
+    sofo_context *const context = &stages->problem.context;
+    const size_t n = context->n_inputs;
+    const size_t m = context->n_outputs;
+    const size_t capacity = sofo_row_capacity(n, m);
+    SOFO_TRY(sofo_tuning_require(stages));
+    predictor head = {.work.capacity = capacity};
+    const sofo_array arrays[] = {
+        SOFO_SCALES_ARRAYS(head.scales, n, m),
+        SOFO_HABITS_ARRAYS(head.habits, n),
+        SOFO_FORECAST_ARRAYS(head.forecast, m),
+        SOFO_MARGINS_ARRAYS(head.margins, n, m),
+        SOFO_OUTCOME_ARRAYS(head.outcome, m),
+        SOFO_AIM_ARRAYS(head.aim, n, m),
+        SOFO_WINDOW_ARRAYS(head.window, n),
+        SOFO_PROGRAM_ARRAYS(head.program, n, m),
+        SOFO_WORKSPACE_ARRAYS(head.work, n, m, capacity),
+        SOFO_ARRAY(head.shift, n),
+    };
+    SOFO_ALLOCATE(context, head, arrays, block);
+    predictor *const self = *block;
+    self->program.mean = self->habits.mean;
+    self->program.shift = self->shift;
+    sections(self, &stages->problem, &sofo_clearing);
+    return SOFO_OK;
+}
+
+sofo_status sofo_set_work_limit(sofo_controller *controller, size_t rounds)
+{
+    SOFO_ENTER(controller, SOFO_MEASURING);
+    sofo_problem *const problem = sofo_problem_of(controller);
+    SOFO_TRY(sofo_check_value(&problem->context, "the work limit", (double)rounds, 1.0, DBL_MAX));
+    problem->work_limit = rounds;
+    return SOFO_OK;
+}
+
+sofo_status sofo_get_work(const sofo_controller *controller, size_t *rounds, int32_t *finished)
+{
+    SOFO_ENTER(controller, SOFO_STEPPING);
+    const sofo_stages *const stages = sofo_stages_of(controller);
+    sofo_ending ending = {.finished = true};
+    if (sofo_method(stages) == &sofo_predictive_type) {
+        const predictor *const self = sofo_stage_data(stages, SOFO_SLOT_METHOD);
+        ending = sofo_outcome_of_work(&self->outcome);
+    }
+    if (rounds != NULL) {
+        *rounds = ending.rounds;
+    }
+    if (finished != NULL) {
+        *finished = ending.finished;
+    }
+    return SOFO_OK;
+}
