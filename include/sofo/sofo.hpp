@@ -7,6 +7,7 @@
 
 #include <sofo/handle.hpp>
 
+#include <algorithm>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -25,6 +26,11 @@ struct LimitReport {
 
 struct Missing {
     std::vector<uint8_t> x, y;
+};
+
+struct Work {
+    std::size_t rounds;
+    bool finished;
 };
 
 /** A controller. It moves, but does not copy: use a checkpoint for that. */
@@ -103,6 +109,7 @@ public:
         call(sofo_set_input_quadratic, per_input(weights, "weights"),
              per_input(targets, "targets"));
     }
+    void set_input_prices(In prices) { call(sofo_set_input_prices, per_input(prices, "prices")); }
     void set_output_quadratic(In weights, In targets)
     {
         call(sofo_set_output_quadratic, per_output(weights, "weights"),
@@ -183,6 +190,13 @@ public:
     {
         call(sofo_set_limits, per_output(lower, "lower"), per_output(upper, "upper"));
     }
+    void set_magnitude_limits(Indices first, Indices second, In radius)
+    {
+        // An array that is left out must not pass for "no pairs", which removes the limits.
+        const std::size_t n_pairs = std::max({first.size(), second.size(), radius.size()});
+        call(sofo_set_magnitude_limits, n_pairs, detail::sized(first, n_pairs, "first"),
+             detail::sized(second, n_pairs, "second"), detail::sized(radius, n_pairs, "radius"));
+    }
     void set_limit_risk(double risk) { call(sofo_set_limit_risk, risk); }
     LimitReport get_limit_report() const
     {
@@ -191,6 +205,14 @@ public:
         call(sofo_get_limit_report, report.states.data(), report.multipliers.data(),
              report.margins.data());
         return report;
+    }
+    void set_work_limit(std::size_t rounds) { call(sofo_set_work_limit, rounds); }
+    Work get_work() const
+    {
+        std::size_t rounds = 0;
+        int32_t finished = 0;
+        call(sofo_get_work, &rounds, &finished);
+        return {rounds, finished != 0};
     }
 
     // Shaping

@@ -36,12 +36,14 @@ const Setting settings[] = {
     SETTING(set_step_size, 0.01),
     SETTING(set_delay, 2),
     SETTING(set_input_quadratic, large, small),
+    SETTING(set_input_prices, large),
     SETTING(set_output_quadratic, high, upper),
     SETTING(set_projection_box, small, large),
     SETTING(set_projection_ball, small, 0.3),
     SETTING(set_projection_inverters, low, high, q_min, q_max, rating),
     SETTING(set_learning, large, 50),
     SETTING(set_method, SOFO_METHOD_DETERMINISTIC),
+    SETTING(set_method, SOFO_METHOD_PREDICTIVE),
     SETTING(set_compliant_inputs, compliant),
     SETTING(set_deadband, large),
     SETTING(set_ratio_range, 0.9, 1.1),
@@ -78,6 +80,23 @@ Controller base()
     return controller;
 }
 
+const size_t firsts[] = {0}, seconds[] = {1};
+const double radii[] = {1.45};
+
+const Setting predictive_settings[] = {
+    SETTING(set_work_limit, 1),
+    {[](Controller &c) { c.set_magnitude_limits(firsts, seconds, radii); },
+     [](sofo_controller *c) { return sofo_set_magnitude_limits(c, 1, firsts, seconds, radii); }},
+};
+
+Controller predictive()
+{
+    Controller controller = base();
+    controller.set_method(SOFO_METHOD_PREDICTIVE);
+    controller.set_projection_box({-1, -1, -1, -1}, {1, 1, 1, 1});
+    return controller;
+}
+
 /** The checkpoint after a short run on a plant that complies in part. */
 std::vector<uint8_t> run(Controller &controller)
 {
@@ -93,16 +112,55 @@ std::vector<uint8_t> run(Controller &controller)
     return controller.checkpoint_save();
 }
 
+void assert_acts_as_in_c(const Setting &setting, Controller (*make)())
+{
+    Controller untouched = make(), in_cpp = make(), in_c = make();
+    setting.in_cpp(in_cpp);
+    ck_assert_int_eq(setting.in_c(in_c.native()), SOFO_OK);
+    const auto state = run(in_cpp);
+    ck_assert(state == run(in_c));
+    ck_assert(state != run(untouched));
+}
+
 } // namespace
 
 START_TEST(a_setter_acts_as_in_c)
 {
-    Controller untouched = base(), in_cpp = base(), in_c = base();
-    settings[_i].in_cpp(in_cpp);
-    ck_assert_int_eq(settings[_i].in_c(in_c.native()), SOFO_OK);
-    const auto state = run(in_cpp);
-    ck_assert(state == run(in_c));
-    ck_assert(state != run(untouched));
+    assert_acts_as_in_c(settings[_i], base);
+}
+END_TEST
+
+START_TEST(a_setter_of_the_predictive_method_acts_as_in_c)
+{
+    assert_acts_as_in_c(predictive_settings[_i], predictive);
+}
+END_TEST
+
+START_TEST(the_arrays_of_magnitude_limits_must_agree)
+{
+    Controller controller = predictive(), untouched = predictive();
+    assert_throws(SOFO_ERROR_ARGUMENT, "second has 1 values, not 2",
+                  [&] { controller.set_magnitude_limits(agents, seconds, high); });
+    assert_throws(SOFO_ERROR_ARGUMENT, "",
+                  [&] { controller.set_magnitude_limits({}, seconds, radii); });
+    controller.set_magnitude_limits(firsts, seconds, radii);
+    controller.set_magnitude_limits({}, {}, {});
+    run(controller);
+    run(untouched);
+    ck_assert(controller.get_setpoint() == untouched.get_setpoint());
+}
+END_TEST
+
+START_TEST(the_predictive_reports_read_as_in_c)
+{
+    Controller controller = predictive();
+    run(controller);
+    size_t rounds = 0;
+    int32_t finished = 0;
+    sofo_get_work(controller.native(), &rounds, &finished);
+    ck_assert(rounds > 0 && finished);
+    ck_assert_uint_eq(controller.get_work().rounds, rounds);
+    ck_assert(controller.get_work().finished);
 }
 END_TEST
 
@@ -197,6 +255,10 @@ TCase *parity_tests()
 {
     TCase *tests = tcase_create("parity");
     tcase_add_loop_test(tests, a_setter_acts_as_in_c, 0, std::size(settings));
+    tcase_add_loop_test(tests, a_setter_of_the_predictive_method_acts_as_in_c, 0,
+                        std::size(predictive_settings));
+    tcase_add_test(tests, the_arrays_of_magnitude_limits_must_agree);
+    tcase_add_test(tests, the_predictive_reports_read_as_in_c);
     tcase_add_test(tests, the_getters_read_as_in_c);
     tcase_add_test(tests, a_checkpoint_resumes_and_a_reset_forgets);
     tcase_add_test(tests, curvature_reaches_the_automatic_step);

@@ -95,7 +95,7 @@ def counterpart(name):
 
 
 def test_every_function_has_a_public_counterpart_with_its_parameter_names(functions):
-    implied = {"controller", "user", "n_nodes", "why", "factor", "mse"}
+    implied = {"controller", "user", "n_nodes", "n_pairs", "why", "factor", "mse"}
     for name, parameters in functions.items():
         found = counterpart(name)
         if name.startswith(("set_", "theory_")) and name not in {*RENAMED, "set_sensitivity"}:

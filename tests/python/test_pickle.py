@@ -43,9 +43,23 @@ def with_every_stage():
     return controller
 
 
+def predictive():
+    return built_in(
+        method=sofo.Method.PREDICTIVE,
+        step_size="auto",
+        input_prices=[-1, 0.5, 0, 0.25],
+        projection_box=(-2, 2),
+        limits=(-0.6, 1.2),
+        magnitude_limits=([0], [2], 0.8),
+        limit_risk=0.1,
+        work_limit=3,
+    )
+
+
 @each_copier
-def test_a_copy_goes_on_bit_for_bit_and_alone(copier):
-    controller = with_every_stage()
+@pytest.mark.parametrize("make", [with_every_stage, predictive])
+def test_a_copy_goes_on_bit_for_bit_and_alone(copier, make):
+    controller = make()
     run(controller, 40)
     twin = copier(controller)
     expected = run(controller, 40)
@@ -92,6 +106,8 @@ def random_call(random):
         ("regularization", random.uniform(-0.1, 0.5)),
         ("limits", some(3, -1, 0), some(3, 0, 1)),
         ("limit_risk", pick(0, 0.1)),
+        ("input_prices", some(4, -1, 1)),
+        ("work_limit", pick(2, 50)),
         ("step_size", pick(0.02, 0.1, "auto")),
         ("delay", pick(0, 1, 3)),
         ("rate_limit", some(4, 0.01, 0.1)),
@@ -153,6 +169,13 @@ def test_a_lambda_does_not_pickle():
 def test_a_later_format_is_refused():
     state = built_in().__getstate__() | {"format": 2}
     with pytest.raises(sofo.CheckpointError, match="format 2"):
+        sofo.Controller.__new__(sofo.Controller).__setstate__(state)
+
+
+def test_a_setting_of_a_later_release_is_refused():
+    state = built_in().__getstate__()
+    state["calls"]["foresight"] = [3]
+    with pytest.raises(sofo.CheckpointError, match="sets foresight"):
         sofo.Controller.__new__(sofo.Controller).__setstate__(state)
 
 

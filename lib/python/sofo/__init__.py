@@ -2,7 +2,7 @@
 
 from . import theory
 from ._constants import NO_PARENT, Backend, Limit, Method, Status
-from ._controller import Compliance, Controller, LimitReport, Missing
+from ._controller import Compliance, Controller, LimitReport, Missing, Work
 from ._errors import (
     AllocationError,
     ArgumentError,
@@ -35,6 +35,7 @@ __all__ = [
     "NumericalError",
     "Status",
     "UsageError",
+    "Work",
     "available_backends",
     "theory",
 ]

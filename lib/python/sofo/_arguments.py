@@ -6,7 +6,7 @@ from typing import Any, Protocol, SupportsIndex
 
 import numpy as np
 from numpy import ndarray
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ._errors import ArgumentError
 
@@ -74,9 +74,11 @@ def to_unsigned(value: SupportsIndex, ctype: Any, name: str) -> int:
     return number
 
 
-def to_indices(value: ArrayLike, shape: Shape, name: str, lowest: int = 0) -> NDArray[np.int64]:
+def to_indices(value: object, shape: Shape, name: str, lowest: int = 0) -> NDArray[np.int64]:
     """Whole numbers of any dtype, since tables often hold node numbers as floats."""
     array = to_array(value, name)
+    if array.ndim == 0 and shape == (1,):
+        array = array.reshape(shape)
     check_shape(array.shape, shape, name)
     valid = (array == np.floor(array)) & (array >= lowest) & (array < 2**31)
     if not valid.all():

@@ -34,11 +34,12 @@ class Status(IntEnum):
 
 
 class Method(IntEnum):
-    """How a step accounts for compliance: S-OFO, D-OFO or the denoised gradient."""
+    """How a step accounts for compliance: S-OFO, D-OFO, the denoised gradient, or a prediction."""
 
     STOCHASTIC = 0
     DETERMINISTIC = 1
     DENOISED = 2
+    PREDICTIVE = 3
 
 
 class Limit(IntEnum):

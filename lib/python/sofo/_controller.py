@@ -27,6 +27,7 @@ class Settings(TypedDict, total=False):
     measurement: MeasureCallback | None
     input_gradient: ArrayCallback | None
     input_quadratic: Arguments
+    input_prices: Values
     output_gradient: ArrayCallback | None
     output_quadratic: Arguments
     curvature: Arguments
@@ -45,7 +46,9 @@ class Settings(TypedDict, total=False):
     ratio_range: Arguments
     compliance_memory: float
     limits: Arguments
+    magnitude_limits: Arguments
     limit_risk: float
+    work_limit: int
     step_size: float | Literal["auto"]
     delay: int
     rate_limit: Values
@@ -75,6 +78,13 @@ class Missing(NamedTuple):
 
     x: NDArray[np.bool_]
     y: NDArray[np.bool_]
+
+
+class Work(NamedTuple):
+    """The rounds that the last step used, and whether it finished within its work limit."""
+
+    rounds: int
+    finished: bool
 
 
 class Controller(Setters):
@@ -220,6 +230,12 @@ class Controller(Setters):
         return LimitReport(*self._get("get_limit_report", c_int32 * n, c_double * n, c_double * n))
 
     @property
+    def work(self) -> Work:
+        """What the last predictive step used of its work limit."""
+        rounds, finished = self._get("get_work", c_size_t * 1, c_int32 * 1)
+        return Work(int(rounds[0]), bool(finished[0]))
+
+    @property
     def missing(self) -> Missing:
         """The readings that the last committed step lacked."""
         x, y = self._get("get_missing", c_uint8 * self.n_inputs, c_uint8 * self.n_outputs)
@@ -263,8 +279,11 @@ class Controller(Setters):
         if state["format"] != _PICKLE_FORMAT:
             message = f"the pickle has format {state['format']}, which needs a later sofo"
             raise CheckpointError(message, Status.ERROR_CHECKPOINT_VERSION)
-        Controller.__init__(self, *state["sizes"])
         calls = state["calls"]
+        if unknown := calls.keys() - {"sensitivity_sparse", *Settings.__annotations__}:
+            message = f"the pickle sets {', '.join(sorted(unknown))}, which needs a later sofo"
+            raise CheckpointError(message, Status.ERROR_CHECKPOINT_VERSION)
+        Controller.__init__(self, *state["sizes"])
         if "sensitivity_sparse" in calls:
             self._set_sensitivity_sparse(*calls["sensitivity_sparse"])
         for setter in Settings.__annotations__:

@@ -34,6 +34,10 @@ def _optional(value: Values, shape: Shape, name: str) -> bytes | None:
     return None if value is None else pack(value, shape, name, True)
 
 
+def _packed(arguments: list[Any]) -> list[Any]:
+    return [a if isinstance(a, bytes) else pack_indices(a) for a in arguments]
+
+
 class Setters:
     """Where a setter takes one value for each input, output or agent, a number stands for all."""
 
@@ -94,6 +98,10 @@ class Setters:
         arrays = [_optional(weights, shape, "weights"), _optional(targets, shape, "targets")]
         self._handle.update("input_quadratic", arrays)
 
+    def set_input_prices(self, prices: Values) -> None:
+        """Adds sum(prices * x) to the input cost. None removes it."""
+        self._set("input_prices", _optional(prices, self._inputs, "prices"))
+
     def set_output_quadratic(self, weights: Values = None, targets: Values = None) -> None:
         """Sets the output cost to sum(weights * (y - targets)**2). None keeps: at first 1 and 0."""
         shape = self._outputs
@@ -145,9 +153,8 @@ class Setters:
             to_indices(agent_nodes, self._agents, "agent_nodes"),
             to_indices(meter_nodes, self._outputs, "meter_nodes"),
         ]
-        packed = [a if isinstance(a, bytes) else pack_indices(a) for a in arguments]
         self._handle.set(
-            "sensitivity_radial", arguments, "set_sensitivity_radial", n_nodes, *packed
+            "sensitivity_radial", arguments, "set_sensitivity_radial", n_nodes, *_packed(arguments)
         )
 
     def set_learning(self, scales: Values, memory: float = 300.0) -> None:
@@ -227,9 +234,28 @@ class Setters:
         arrays = [_optional(lower, shape, "lower"), _optional(upper, shape, "upper")]
         self._handle.update("limits", arrays)
 
+    def set_magnitude_limits(
+        self, first: Values = None, second: Values = None, radius: Values = None
+    ) -> None:
+        """Asks for hypot(y[first], y[second]) <= radius, for each pair. No arguments remove all."""
+        if first is None and second is None and radius is None:
+            first = second = radius = ()
+        pairs = (to_array(first, "first").size,)
+        arguments: list[Any] = [
+            to_indices(first, pairs, "first"),
+            to_indices(second, pairs, "second"),
+            pack(radius, pairs, "radius", True),
+        ]
+        packed = _packed(arguments) if pairs[0] else [None] * 3
+        self._handle.set("magnitude_limits", arguments, "set_magnitude_limits", *pairs, *packed)
+
     def set_limit_risk(self, risk: float) -> None:
         """Sets the share of steps that may break a limit. The default, 0, holds the mean."""
         self._set("limit_risk", to_number(risk, "risk"))
+
+    def set_work_limit(self, rounds: int) -> None:
+        """Bounds the work of a predictive step, counted in Newton rounds."""
+        self._set("work_limit", to_unsigned(rounds, c_size_t, "rounds"))
 
     def set_rate_limit(self, max_change: Values) -> None:
         """Moves each input by at most `max_change` a step. None switches it off."""
