@@ -39,6 +39,7 @@ class Controller : public Handle
 public:
     using Handle::Handle;
     using Indices = Span<const std::size_t>;
+    using Counts = Span<const std::size_t>;
 
     // Steps return SOFO_OK or SOFO_HELD_*, and allocate only to throw.
 
@@ -100,6 +101,10 @@ public:
     void set_step_size_auto() { call(sofo_set_step_size_auto); }
     std::vector<double> get_step_sizes() { return array_of(sofo_get_step_sizes, n_inputs()); }
     void set_delay(std::size_t steps) { call(sofo_set_delay, steps); }
+    void set_output_delays(Counts steps)
+    {
+        call(sofo_set_output_delays, per_output(steps, "steps"));
+    }
     void set_backends(uint32_t backends) { call(sofo_set_backends, backends); }
 
     // Costs
@@ -166,6 +171,7 @@ public:
     {
         return array_of(sofo_get_sensitivity_dense, n_entries());
     }
+    std::vector<double> get_effects() const { return array_of(sofo_get_effects, n_inputs()); }
 
     // Compliance
 
@@ -183,6 +189,15 @@ public:
         call(sofo_get_compliance, ratios.mean.data(), ratios.spread.data());
         return ratios;
     }
+
+    // Devices
+
+    void set_headroom(In headroom) { call(sofo_set_headroom, per_input(headroom, "headroom")); }
+    void set_levels(In least, In increment)
+    {
+        call(sofo_set_levels, per_input(least, "least"), per_input(increment, "increment"));
+    }
+    void set_dwell(Counts steps) { call(sofo_set_dwell, per_input(steps, "steps")); }
 
     // Limits
 

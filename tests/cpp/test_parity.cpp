@@ -48,6 +48,7 @@ const Setting settings[] = {
     SETTING(set_deadband, large),
     SETTING(set_ratio_range, 0.9, 1.1),
     SETTING(set_compliance_memory, 3),
+    SETTING(set_headroom, small),
     SETTING(set_limits, low, rating),
     SETTING(set_limit_risk, 0.1),
     SETTING(set_rate_limit, small),
@@ -80,11 +81,13 @@ Controller base()
     return controller;
 }
 
-const size_t firsts[] = {0}, seconds[] = {1};
+const size_t firsts[] = {0}, seconds[] = {1}, lags[] = {2, 1}, waits[] = {9, 8, 7, 6};
 const double radii[] = {1.45};
 
 const Setting predictive_settings[] = {
     SETTING(set_work_limit, 1),
+    SETTING(set_levels, large, small),
+    SETTING(set_output_delays, lags),
     {[](Controller &c) { c.set_magnitude_limits(firsts, seconds, radii); },
      [](sofo_controller *c) { return sofo_set_magnitude_limits(c, 1, firsts, seconds, radii); }},
 };
@@ -136,6 +139,16 @@ START_TEST(a_setter_of_the_predictive_method_acts_as_in_c)
 }
 END_TEST
 
+START_TEST(a_dwell_acts_as_in_c)
+{
+    assert_acts_as_in_c(SETTING(set_dwell, waits), [] {
+        Controller controller = predictive();
+        controller.set_levels(small, small);
+        return controller;
+    });
+}
+END_TEST
+
 START_TEST(the_arrays_of_magnitude_limits_must_agree)
 {
     Controller controller = predictive(), untouched = predictive();
@@ -161,6 +174,10 @@ START_TEST(the_predictive_reports_read_as_in_c)
     ck_assert(rounds > 0 && finished);
     ck_assert_uint_eq(controller.get_work().rounds, rounds);
     ck_assert(controller.get_work().finished);
+
+    Vector effects(4);
+    ck_assert_int_eq(sofo_get_effects(controller.native(), effects.data()), SOFO_OK);
+    ck_assert(controller.get_effects() == effects);
 }
 END_TEST
 
@@ -257,6 +274,7 @@ TCase *parity_tests()
     tcase_add_loop_test(tests, a_setter_acts_as_in_c, 0, std::size(settings));
     tcase_add_loop_test(tests, a_setter_of_the_predictive_method_acts_as_in_c, 0,
                         std::size(predictive_settings));
+    tcase_add_test(tests, a_dwell_acts_as_in_c);
     tcase_add_test(tests, the_arrays_of_magnitude_limits_must_agree);
     tcase_add_test(tests, the_predictive_reports_read_as_in_c);
     tcase_add_test(tests, the_getters_read_as_in_c);

@@ -56,8 +56,17 @@ def predictive():
     )
 
 
+def with_devices():
+    controller = predictive()
+    controller.set_headroom([0.1, 0, 0, 0])
+    controller.set_levels([0, 0.25, 0, 0.5], [0, 0.125, 0.25, 0])
+    controller.set_dwell(3)
+    controller.set_output_delays([0, 2, 1])
+    return controller
+
+
 @each_copier
-@pytest.mark.parametrize("make", [with_every_stage, predictive])
+@pytest.mark.parametrize("make", [with_every_stage, predictive, with_devices])
 def test_a_copy_goes_on_bit_for_bit_and_alone(copier, make):
     controller = make()
     run(controller, 40)
@@ -108,6 +117,7 @@ def random_call(random):
         ("limit_risk", pick(0, 0.1)),
         ("input_prices", some(4, -1, 1)),
         ("work_limit", pick(2, 50)),
+        ("headroom", some(4, 0, 0.2)),
         ("step_size", pick(0.02, 0.1, "auto")),
         ("delay", pick(0, 1, 3)),
         ("rate_limit", some(4, 0.01, 0.1)),

@@ -58,3 +58,52 @@ def test_a_step_says_whether_it_ran_out_of_work():
     assert free.work.finished is True
     assert bounded.work.finished is False
     assert 0 < bounded.work.rounds <= 2 < free.work.rounds
+
+
+def test_a_cap_stays_within_its_headroom_of_what_the_agent_gives():
+    controller = predictive([[1]], input_prices=-1, projection_box=(0, 4000), headroom=100)
+    for _ in range(40):
+        x = np.minimum(controller.setpoint, 1000)
+        controller.step_measured(x, x)
+    assert 1000 <= controller.setpoint[0] <= 1100
+
+
+def chargers(**settings):
+    return predictive([[1, 1, 1]], input_quadratic=(1, 16), projection_box=(0, 16), **settings)
+
+
+def test_levels_hold_until_they_are_removed():
+    controller = chargers(levels=(6, 1), limits={"upper": 14})
+    assert sorted(settle(controller, [[1, 1, 1]])) == [0, 7, 7]
+    controller.set_levels()
+    assert settle(controller, [[1, 1, 1]]) == pytest.approx([14 / 3] * 3, rel=1e-3)
+
+
+def test_a_dwell_puts_off_the_next_switching():
+    def steps_to_restart(**settings):
+        controller = chargers(levels={"least": 6}, limits={"upper": 48}, **settings)
+        settle(controller, [[1, 1, 1]])
+        controller.set_limits(upper=1)
+        assert not settle(controller, [[1, 1, 1]], 2).any()
+        controller.set_limits(upper=48)
+        return next(k for k in range(50) if settle(controller, [[1, 1, 1]], 1).any())
+
+    assert steps_to_restart() < 5 < 15 < steps_to_restart(dwell=20)
+
+
+def test_a_late_meter_that_is_stated_does_not_ring():
+    controller = predictive(
+        [[1]], input_prices=-1, projection_box=(0, 4000), limits={"upper": 600}, output_delays=4
+    )
+    given = [0.0] * 4
+    for _ in range(40):
+        given.append(controller.setpoint[0])
+        controller.step_measured(given[-1], given[-5])
+    assert max(given) < 601
+    assert given[-1] == pytest.approx(600, abs=1)
+
+
+def test_effects_name_the_input_whose_sign_is_wrong():
+    controller = predictive(np.eye(2), input_quadratic=(1, 0), limits=(-9, 9), dither=(1, 5))
+    settle(controller, np.diag([1, -1]), 200)
+    assert controller.effects[1] < 0 < controller.effects[0]

@@ -45,15 +45,19 @@ def to_array(value: object, name: str) -> Array:
     return array
 
 
-def pack(value: object, shape: Shape, name: str, spread: bool = False) -> bytes:
-    """Row-major doubles of exactly this shape. With `spread`, one number stands for all."""
-    if type(value) is ndarray and value.dtype is FLOAT64 and value.shape == shape:
-        return value.tobytes()
+def _shaped(value: object, shape: Shape, name: str, spread: bool) -> Array:
     array = to_array(value, name)
     if array.ndim == 0 and (spread or shape == (1,)):
         array = np.full(shape, array)
     check_shape(array.shape, shape, name)
-    return array.tobytes()
+    return array
+
+
+def pack(value: object, shape: Shape, name: str, spread: bool = False) -> bytes:
+    """Row-major doubles of exactly this shape. With `spread`, one number stands for all."""
+    if type(value) is ndarray and value.dtype is FLOAT64 and value.shape == shape:
+        return value.tobytes()
+    return _shaped(value, shape, name, spread).tobytes()
 
 
 def to_number(value: object, name: str) -> float:
@@ -74,16 +78,16 @@ def to_unsigned(value: SupportsIndex, ctype: Any, name: str) -> int:
     return number
 
 
-def to_indices(value: object, shape: Shape, name: str, lowest: int = 0) -> NDArray[np.int64]:
+def to_indices(
+    value: object, shape: Shape, name: str, lowest: int = 0, spread: bool = False
+) -> NDArray[np.int64]:
     """Whole numbers of any dtype, since tables often hold node numbers as floats."""
-    array = to_array(value, name)
-    if array.ndim == 0 and shape == (1,):
-        array = array.reshape(shape)
-    check_shape(array.shape, shape, name)
+    array = _shaped(value, shape, name, spread)
     valid = (array == np.floor(array)) & (array >= lowest) & (array < 2**31)
     if not valid.all():
         k = np.argmin(valid)
-        raise ArgumentError(f"{name}[{k}] is {array[k]:g}, which is not an index")
+        wanted = f"a whole number from {lowest} to {2**31 - 1}"
+        raise ArgumentError(f"{name}[{k}] is {array[k]:g}, but must be {wanted}")
     return array.astype(np.int64)
 
 

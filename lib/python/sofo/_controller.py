@@ -45,12 +45,16 @@ class Settings(TypedDict, total=False):
     deadband: Values
     ratio_range: Arguments
     compliance_memory: float
+    headroom: Values
+    levels: Arguments
+    dwell: Values
     limits: Arguments
     magnitude_limits: Arguments
     limit_risk: float
     work_limit: int
     step_size: float | Literal["auto"]
     delay: int
+    output_delays: Values
     rate_limit: Values
     filter: float
     dither: Arguments
@@ -222,6 +226,11 @@ class Controller(Setters):
     def compliance(self) -> Compliance:
         """What is known of each input's ratio x / u."""
         return Compliance(*self._get("get_compliance", *[c_double * self.n_inputs] * 2))
+
+    @property
+    def effects(self) -> Array:
+        """Each input's measured effect over what C says. Below 0, C has the wrong sign."""
+        return cast(Array, self._get("get_effects", c_double * self.n_inputs)[0])
 
     @property
     def limit_report(self) -> LimitReport:

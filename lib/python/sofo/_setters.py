@@ -49,6 +49,11 @@ class Setters:
     def _set(self, setter: str, *arguments: Any) -> None:
         self._handle.set(setter, list(arguments), "set_" + setter, *arguments)
 
+    def _set_steps(self, setter: str, steps: Values, shape: Shape) -> None:
+        counts = None if steps is None else to_indices(steps, shape, "steps", spread=True)
+        packed = None if counts is None else pack_indices(counts)
+        self._handle.set(setter, [counts], "set_" + setter, packed)
+
     def _set_callback(self, setter: str, function: Callable[..., object] | None) -> None:
         if function is not None and not callable(function):
             raise ArgumentError(f"{setter} must be a function or None, not {function!r}")
@@ -83,6 +88,10 @@ class Setters:
     def set_delay(self, steps: int) -> None:
         """States that readings answer the setpoint of `steps` steps ago. The default is 0."""
         self._set("delay", to_unsigned(steps, c_size_t, "steps"))
+
+    def set_output_delays(self, steps: Values) -> None:
+        """States how many steps later than x each output is read. With None, that is learnt."""
+        self._set_steps("output_delays", steps, self._outputs)
 
     def set_input_gradient(self, gradient: ArrayCallback | None) -> None:
         """Sets `gradient(step, x)`, the gradient of the input cost. None is no cost."""
@@ -227,6 +236,24 @@ class Setters:
     def set_compliance_memory(self, memory: float) -> None:
         """Sets the number of steps that the ratios' moments average over. The default is 200."""
         self._set("compliance_memory", to_number(memory, "memory"))
+
+    def set_headroom(self, headroom: Values) -> None:
+        """Makes caps of the inputs with a headroom above 0: they give what they can, up to u."""
+        self._set("headroom", _optional(headroom, self._inputs, "headroom"))
+
+    def set_levels(self, least: Values = None, increment: Values = None) -> None:
+        """Keeps u at 0, or abs(u) at `least` plus whole increments. No arguments remove that."""
+        arrays: list[bytes | None] = [None, None]
+        if least is not None or increment is not None:
+            arrays = [
+                pack(0 if least is None else least, self._inputs, "least", True),
+                pack(0 if increment is None else increment, self._inputs, "increment", True),
+            ]
+        self._set("levels", *arrays)
+
+    def set_dwell(self, steps: Values) -> None:
+        """Sets the least steps between switchings of each input with levels. None is no wait."""
+        self._set_steps("dwell", steps, self._inputs)
 
     def set_limits(self, lower: Values = None, upper: Values = None) -> None:
         """Asks for lower <= y <= upper. None keeps: at first no limit."""
