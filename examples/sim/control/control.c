@@ -4,14 +4,15 @@
 
 const char *control_key(int controller)
 {
-    static const char *const keys[] = {"none", "droop", "hindsight", "dofo", "sofo", "denoised"};
+    static const char *const keys[] = {"none", "droop",    "hindsight", "dofo",
+                                       "sofo", "denoised", "predictive"};
     return keys[controller];
 }
 
 const char *control_title(int controller)
 {
-    static const char *const titles[] = {"uncontrolled", "droop", "hindsight",
-                                         "D-OFO",        "S-OFO", "denoised"};
+    static const char *const titles[] = {"uncontrolled", "droop",    "hindsight", "D-OFO",
+                                         "S-OFO",        "denoised", "predictive"};
     return titles[controller];
 }
 

@@ -149,7 +149,11 @@ static void add_cost(hindsight_control *self, const sim_plant *plant)
     barrier_problem *problem = &self->problem;
     for (size_t i = 0; i < problem->n; i += 2) {
         const double slope = delivered_per_share(self, plant, i);
-        add_square(problem, i, weights[WEIGHT_P], slope, scenario->available[plant->step]);
+        if (scenario->options->aim == AIM_ENERGY) {
+            problem->gradient[i] -= weights[WEIGHT_P] * slope;
+        } else {
+            add_square(problem, i, weights[WEIGHT_P], slope, scenario->available[plant->step]);
+        }
         add_square(problem, i + 1, weights[WEIGHT_Q], self->most[1], 0);
     }
     for (size_t j = 0; weights[WEIGHT_Y] > 0 && j < scenario->n_meters; j++) {
@@ -210,7 +214,8 @@ static void start_free(hindsight_control *self, const sim_plant *plant)
     self->most[0] = fmin(available, self->most[1]);
     for (size_t i = 0; i < self->problem.n; i += 2) {
         const double whole = delivered_per_share(self, plant, i);
-        self->z[i] = whole > available ? available / whole : whole >= 0;
+        const bool is_too_much = whole > available && scenario->options->aim == AIM_QUADRATIC;
+        self->z[i] = is_too_much ? available / whole : whole >= 0;
         self->z[i + 1] = 0;
     }
     for (size_t j = 0; j < scenario->n_meters; j++) {

@@ -53,11 +53,22 @@ static bool set_available_power(ofo_control *ofo, size_t step)
                                          NULL, NULL);
 }
 
+static bool set_input_cost(ofo_control *ofo)
+{
+    const sim_options *options = ofo->scenario->options;
+    const double on_p = options->weights[WEIGHT_P];
+    const double on_q = options->weights[WEIGHT_Q];
+    if (options->aim == AIM_ENERGY) {
+        return sofo_set_input_quadratic(ofo->controller, per_input(ofo, 0, on_q), NULL) ||
+               sofo_set_input_prices(ofo->controller, per_input(ofo, -on_p, 0));
+    }
+    return sofo_set_input_quadratic(ofo->controller, per_input(ofo, on_p, on_q), NULL);
+}
+
 static bool set_units(ofo_control *ofo, int method)
 {
     const sim_scenario *scenario = ofo->scenario;
     const sim_options *options = scenario->options;
-    const double *weights = options->weights;
     const double deadband = scenario->rating * (DEADBAND_OVER_DEAD_ZONE * options->dead_zone +
                                                 DEADBAND_OVER_NOISE * options->noise);
     for (size_t i = 0; i < scenario->n_units; i++) {
@@ -67,8 +78,7 @@ static bool set_units(ofo_control *ofo, int method)
     return sofo_set_method(controller, method) ||
            sofo_set_compliant_inputs(controller, ofo->compliant) ||
            (deadband > 0 && sofo_set_deadband(controller, per_input(ofo, deadband, deadband))) ||
-           sofo_set_input_quadratic(controller,
-                                    per_input(ofo, weights[WEIGHT_P], weights[WEIGHT_Q]), NULL) ||
+           set_input_cost(ofo) ||
            sofo_set_projection_inverters(controller, NULL, NULL, NULL, NULL,
                                          repeated(ofo, scenario->n_units, scenario->rating)) ||
            set_available_power(ofo, 0);
@@ -223,6 +233,7 @@ static bool ofo_init(ofo_control *ofo, const sim_variant *variant, uint64_t run,
         [CONTROL_DOFO] = SOFO_METHOD_DETERMINISTIC,
         [CONTROL_SOFO] = SOFO_METHOD_STOCHASTIC,
         [CONTROL_DENOISED] = SOFO_METHOD_DENOISED,
+        [CONTROL_PREDICTIVE] = SOFO_METHOD_PREDICTIVE,
     };
     const size_t n_inputs = 2 * ofo->scenario->n_units;
     const size_t n_outputs = ofo->scenario->n_meters;

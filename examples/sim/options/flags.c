@@ -63,8 +63,8 @@ const sim_flag FLAGS[] = {
      FIELD(loss), 0, 1},
 
     HEADING("The controller", DAY),
-    {"--controller", "none|droop|hindsight|dofo|sofo|denoised", "who sets P and Q (sofo)", RUN,
-     read_choice, FIELD(controller), 0, 0},
+    {"--controller", "none|droop|hindsight|dofo|sofo|denoised|predictive",
+     "who sets P and Q (sofo)", RUN, read_choice, FIELD(controller), 0, 0},
     {"--volt-var", "V1,V2,V3,V4[:Q]",
      "droop's curve: its corners in pu, and its most Q as\na share of the rating "
      "(0.92,0.98,1.02,1.08:0.44)",
@@ -74,6 +74,9 @@ const sim_flag FLAGS[] = {
      FIELD(start), 0, 0},
     {"--step-size", "A|auto", "alpha, in per unit (run: auto; table: 0.05)", DAY, read_step_size,
      FIELD(step_size), 0, 0},
+    {"--aim", "quadratic|energy",
+     "whether the weight P is on the square of the\ncurtailed power, or is its price (quadratic)",
+     RUN, read_choice, FIELD(aim), 0, 0},
     {"--weights", "P,Q,Y", "cost of curtailment, of Q and of voltage (4,1,8)", DAY, read_weights,
      FIELD(weights), 0, 0},
     {"--voltage-limit", "LO,HI", "hold every bus within these pu, in place of the\nvoltage cost",

@@ -15,7 +15,7 @@ static const char OVERVIEW[] =
     "\n"
     "Without files it runs an embedded feeder on synthetic profiles. Try:\n"
     "  sofo-sim run --compliance uniform:0,1 --plot day.svg\n"
-    "  sofo-sim run --voltage-limit 0.95,1.05 --risk 0.001 --period 2\n"
+    "  sofo-sim run --controller predictive --voltage-limit 0.95,1.05 --risk 0.001\n"
     "  sofo-sim run --case case69.m --loads loads.csv --pv sun.csv --json\n";
 
 static void print_flag(const sim_flag *flag)

@@ -18,9 +18,11 @@ enum {
     CONTROL_HINDSIGHT,
     CONTROL_DOFO,
     CONTROL_SOFO,
-    CONTROL_DENOISED
+    CONTROL_DENOISED,
+    CONTROL_PREDICTIVE
 };
 enum { MODEL_KNOWN, MODEL_STALE, MODEL_LEARN, MODEL_ADAPT };
+enum { AIM_QUADRATIC, AIM_ENERGY };
 enum { START_ZERO, START_FREE, START_RANDOM };
 enum { METERED_NONE, METERED_LOADS, METERED_PV, METERED_BOTH };
 enum { WEIGHT_P, WEIGHT_Q, WEIGHT_Y, N_WEIGHTS };
@@ -40,7 +42,7 @@ typedef struct sim_options {
     double saturation, dead_zone, noise, loss;
     uint64_t delay;
 
-    int controller, model, start;
+    int controller, aim, model, start;
     volt_var_curve curve;
     double step_size, weights[N_WEIGHTS];
     bool has_voltage_limit;

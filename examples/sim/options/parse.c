@@ -112,7 +112,7 @@ static const char *flag_for_libsofo(const sim_options *options)
 static bool check_controller(const sim_options *options, feeder_error *error)
 {
     if (!uses_libsofo(options) && flag_for_libsofo(options)) {
-        return FAIL(error, "%s and its like need --controller dofo, sofo or denoised",
+        return FAIL(error, "%s and its like need --controller dofo, sofo, denoised or predictive",
                     flag_for_libsofo(options));
     }
     if (options->curve.name && options->controller != CONTROL_DROOP) {

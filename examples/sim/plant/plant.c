@@ -107,7 +107,8 @@ double plant_cost(const sim_plant *plant)
         const double curtailed = scenario->available[plant->step] - plant->delivered[2 * i];
         const double q = plant->delivered[2 * i + 1];
         const double deviation = plant->voltages[scenario->unit_buses[i]] - 1;
-        cost += weights[WEIGHT_P] * curtailed * curtailed + weights[WEIGHT_Q] * q * q +
+        const double factor = scenario->options->aim == AIM_ENERGY ? 1 : curtailed;
+        cost += weights[WEIGHT_P] * curtailed * factor + weights[WEIGHT_Q] * q * q +
                 weights[WEIGHT_Y] * deviation * deviation;
     }
     return cost;

@@ -41,8 +41,10 @@ void report_scenario(const sim_scenario *scenario)
     puts(scenario->n_units > MAX_LISTED_BUSES ? ", ..." : "");
     printf("%-12s%" PRIu64 " of %zu steps of %g s, seed %" PRIu64 "\n", "Runs", options->runs,
            scenario->n_steps, options->period, options->seed);
-    printf("%-12s%g on curtailment, %g on Q, %g on voltage; step size ", "Weights",
-           options->weights[WEIGHT_P], options->weights[WEIGHT_Q], options->weights[WEIGHT_Y]);
+    printf("%-12s%g on %s, %g on Q, %g on voltage; step size ", "Weights",
+           options->weights[WEIGHT_P],
+           options->aim == AIM_ENERGY ? "curtailed energy" : "curtailment",
+           options->weights[WEIGHT_Q], options->weights[WEIGHT_Y]);
     if (options->step_size == STEP_SIZE_AUTO) {
         puts("auto");
     } else {
@@ -80,6 +82,9 @@ void report_scenario_json(json_writer *json, const sim_scenario *scenario)
         json_number(json, NULL, options->weights[i]);
     }
     json_close(json, ']');
+    if (options->aim == AIM_ENERGY) {
+        json_text(json, "aim", "energy");
+    }
     if (options->step_size == STEP_SIZE_AUTO) {
         json_text(json, "step_size", "auto");
     } else {
