@@ -10,10 +10,6 @@
 #define DITHER_SHARE 0.01 /* of the rating; on P too, which compliant units do not excite */
 #define LEARNING_MEMORY 500
 
-/* A ratio x / u tells little until u is well clear of the dead zone and of the meter's noise. */
-#define DEADBAND_OVER_DEAD_ZONE 1.5
-#define DEADBAND_OVER_NOISE 5.0
-
 typedef struct ofo_control {
     sim_control base;
     const sim_scenario *scenario;
@@ -44,9 +40,12 @@ static const double *repeated(ofo_control *ofo, size_t count, double value)
 
 /* In the functions that set the controller up, true means that a call failed. */
 
+/* A controller that is not told the sun still knows the panels' peak. */
 static bool set_available_power(ofo_control *ofo, size_t step)
 {
-    const double available = ofo->scenario->available[step];
+    const sim_scenario *scenario = ofo->scenario;
+    const double available =
+        scenario->options->hides_sun ? scenario->pv_peak : scenario->available[step];
     return sofo_set_input_quadratic(ofo->controller, NULL, per_input(ofo, available, 0)) ||
            sofo_set_projection_inverters(ofo->controller, NULL,
                                          repeated(ofo, ofo->scenario->n_units, available), NULL,
@@ -69,8 +68,9 @@ static bool set_units(ofo_control *ofo, int method)
 {
     const sim_scenario *scenario = ofo->scenario;
     const sim_options *options = scenario->options;
-    const double deadband = scenario->rating * (DEADBAND_OVER_DEAD_ZONE * options->dead_zone +
-                                                DEADBAND_OVER_NOISE * options->noise);
+    const double deadband = scenario->rating * deadband_share(options);
+    const double headroom = scenario->rating * options->headroom;
+    const double q_headroom = options->saturation < 1 ? headroom : 0;
     for (size_t i = 0; i < scenario->n_units; i++) {
         ofo->compliant[2 * i + 1] = options->saturation == 1 && options->dead_zone == 0;
     }
@@ -78,6 +78,7 @@ static bool set_units(ofo_control *ofo, int method)
     return sofo_set_method(controller, method) ||
            sofo_set_compliant_inputs(controller, ofo->compliant) ||
            (deadband > 0 && sofo_set_deadband(controller, per_input(ofo, deadband, deadband))) ||
+           (headroom > 0 && sofo_set_headroom(controller, per_input(ofo, headroom, q_headroom))) ||
            set_input_cost(ofo) ||
            sofo_set_projection_inverters(controller, NULL, NULL, NULL, NULL,
                                          repeated(ofo, scenario->n_units, scenario->rating)) ||

@@ -88,6 +88,12 @@ const sim_flag FLAGS[] = {
      "but blind to --close-ties; learnt from zero; or\n"
      "learnt from the stale one",
      RUN, read_choice, FIELD(model), 0, 0},
+    {"--hide-sun", NULL, "do not tell the controller the available power", RUN, read_switch,
+     FIELD(hides_sun), 0, 0},
+    {"--headroom", "SHARE",
+     "treat setpoints as caps, within this share of the\nrating of what is delivered; 0 for none "
+     "(auto)",
+     RUN, read_number, FIELD(headroom), 0, 1},
     {"--rate-limit", "KW", "largest move of a P or Q setpoint in a step (none)", RUN, read_number,
      FIELD(rate_limit), 1e-6, 1e7},
     {"--filter", "STEPS", "lag of a low-pass filter on the setpoints (0)", RUN, read_number,

@@ -28,6 +28,7 @@ enum { METERED_NONE, METERED_LOADS, METERED_PV, METERED_BOTH };
 enum { WEIGHT_P, WEIGHT_Q, WEIGHT_Y, N_WEIGHTS };
 
 #define STEP_SIZE_AUTO 0.0
+#define HEADROOM_AUTO (-1.0)
 
 /* Text points into argv, and is NULL where the flag was not given. Units are those of the flags. */
 typedef struct sim_options {
@@ -45,8 +46,8 @@ typedef struct sim_options {
     int controller, aim, model, start;
     volt_var_curve curve;
     double step_size, weights[N_WEIGHTS];
-    bool has_voltage_limit;
-    double band[2], risk, rate_limit, filter;
+    bool has_voltage_limit, hides_sun;
+    double band[2], risk, headroom, rate_limit, filter;
 
     uint64_t runs, seed, threads; /* threads is 0 for one a core */
     bool json;
@@ -56,6 +57,12 @@ typedef struct sim_options {
 static inline bool uses_libsofo(const sim_options *options)
 {
     return options->controller >= CONTROL_DOFO;
+}
+
+/* A ratio x / u tells little until u is well clear of the dead zone and of the meter's noise. */
+static inline double deadband_share(const sim_options *options)
+{
+    return 1.5 * options->dead_zone + 5 * options->noise;
 }
 
 #endif

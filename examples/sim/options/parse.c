@@ -6,6 +6,8 @@
 #include "base/text.h"
 #include "options/flags.h"
 
+#define DEFAULT_HEADROOM 0.02
+
 static sim_options defaults(sim_command command)
 {
     return (sim_options){
@@ -18,6 +20,7 @@ static sim_options defaults(sim_command command)
         .curve = DEFAULT_CURVE,
         .step_size = command == TABLE ? 0.05 : STEP_SIZE_AUTO,
         .weights = {4, 1, 8},
+        .headroom = HEADROOM_AUTO,
         .band = {0.95, 1.05},
         .runs = command == TABLE ? 100 : 1,
         .seed = 1,
@@ -99,6 +102,8 @@ static const char *flag_for_libsofo(const sim_options *options)
         {"--model", options->model != MODEL_KNOWN},
         {"--rate-limit", options->rate_limit > 0},
         {"--filter", options->filter > 0},
+        {"--hide-sun", options->hides_sun},
+        {"--headroom", options->headroom != HEADROOM_AUTO},
         {"--start", options->start != START_ZERO},
     };
     for (size_t i = 0; i < sizeof flags / sizeof *flags; i++) {
@@ -124,6 +129,17 @@ static bool check_controller(const sim_options *options, feeder_error *error)
     return true;
 }
 
+/* Caps suit a unit that gives all that it can, or nothing. A share of the setpoint needs ratios. */
+static double automatic_headroom(const sim_options *options)
+{
+    const law_kind law = options->compliance.kind;
+    const bool is_capped =
+        law == LAW_MARKOV || (law == LAW_FULL && (options->hides_sun || options->saturation < 1));
+    /* The paper's methods are left as the paper has them, wherever they can do without. */
+    const bool is_wanted = options->controller == CONTROL_PREDICTIVE || options->hides_sun;
+    return is_capped && is_wanted ? DEFAULT_HEADROOM + 2 * deadband_share(options) : 0;
+}
+
 bool options_parse(sim_command command, int argc, char **argv, sim_options *options,
                    feeder_error *error)
 {
@@ -139,5 +155,11 @@ bool options_parse(sim_command command, int argc, char **argv, sim_options *opti
     if (options->has_voltage_limit) {
         options->weights[WEIGHT_Y] = 0;
     }
-    return check_together(options, error) && check_controller(options, error);
+    if (!check_together(options, error) || !check_controller(options, error)) {
+        return false;
+    }
+    if (options->headroom == HEADROOM_AUTO) {
+        options->headroom = automatic_headroom(options);
+    }
+    return true;
 }

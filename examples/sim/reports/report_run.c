@@ -111,6 +111,12 @@ static void print_conditions(const sim_options *options)
         printf("\n%-12s", "Volt-var");
         text_print(stdout, options->curve.name);
     }
+    if (options->hides_sun) {
+        fputs("; the sun is hidden", stdout);
+    }
+    if (options->headroom > 0) {
+        printf("; caps, with a headroom of %g%%", 100 * options->headroom);
+    }
     printf("\n%-12s%g to %g pu", "Band", options->band[0], options->band[1]);
     if (!options->has_voltage_limit || options->controller <= CONTROL_DROOP) {
         puts(", not enforced");
@@ -133,6 +139,12 @@ static void print_json(const sim_scenario *scenario, const sim_models *models,
     json_text(&json, "compliance", options->compliance.name);
     if (options->curve.name) {
         json_text(&json, "volt_var", options->curve.name);
+    }
+    if (options->hides_sun) {
+        json_text(&json, "sun", "hidden");
+    }
+    if (options->headroom > 0) {
+        json_number(&json, "headroom", options->headroom);
     }
     json_text(&json, "sensitivity", sensitivity_form(options, models));
     json_number(&json, "radial_error",
