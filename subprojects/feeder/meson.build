@@ -52,6 +52,7 @@ feeder_sources = files(
   'src/layouts/rearrange.c',
   'src/layouts/sensors.c',
   'src/layouts/states.c',
+  'src/layouts/transposed.c',
   'src/layouts/unit_cells.c',
   'src/matpower/build.c',
   'src/matpower/fields.c',

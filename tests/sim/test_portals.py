@@ -266,6 +266,36 @@ SUNS = {
         1,
         HOME_ASSISTANT + "".join(rows("sensor.energy,{sun_today}," + ZULU, 15)),
     ),
+    "Home Assistant's energy panel": (
+        "sensor.solar",
+        1,
+        "".join(
+            ",".join([start, *(cell.strip() for cell in rows(template, 30))]) + "\n"
+            for start, template in [
+                ("entity_id,type,unit", ZULU),
+                ("sensor.grid,grid_consumption,kWh", "{load_kwh}"),
+                ("sensor.solar,solar_production,kWh", "{sun_kwh}"),
+            ]
+        ),
+    ),
+    "a Campbell logger": (
+        "SlrW",
+        1000,
+        table(
+            "TOA5,site,CR1000,123\nTIMESTAMP,RECORD,BattV,SlrW\nTS,RN,Volts,W/m^2\n,,Smp,Avg",
+            ISO + ",{period},{temp},{sun_w}",
+        ),
+    ),
+    "NASA POWER": (
+        "ALLSKY_SFC_SW_DWN",
+        1000,
+        table("YEAR,MO,DY,HR,T2M,ALLSKY_SFC_SW_DWN", "{t:%Y,%m,%d,%H},{temp},{sun_w}"),
+    ),
+    "MIDC": (
+        "Global [W/m^2]",
+        1000,
+        table("Year,DOY,MST,Global [W/m^2]", "{t:%Y,%j},{hhmm},{sun_w}", 15),
+    ),
     "InfluxDB": (
         "pv",
         1,

@@ -13,7 +13,7 @@ static bool is_unit_cell(feeder_span cell)
     return cell.start[0] == '[' || cell.start[0] == '(' ||
            feeder_is_word(cell, "w kw mw wh kwh mwh va kva var kvar kvarh v a hz pu s % m/s w/m2 "
                                 "w/m^2 w/m\xC2\xB2 degc \xC2\xB0"
-                                "c analog counter avg smp");
+                                "c analog counter avg smp rn volts mv");
 }
 
 /* Under most columns of numbers, it has a unit, a kind of channel or nothing. */

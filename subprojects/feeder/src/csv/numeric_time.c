@@ -232,7 +232,8 @@ static bool take_period_column(csv_table *table)
     for (size_t j = 0; table->style.has_date && !table->style.has_clock && j < table->width; j++) {
         if (!is_free(table, j) ||
             !feeder_says(table->columns[j].name, "period*|interval|slot|he|ora|hora|heure|stunde|"
-                                                 "uur|time|hhmm|hour end*|zeit|uhrzeit")) {
+                                                 "uur|time|hhmm|hour end*|zeit|uhrzeit|"
+                                                 "< mst >|< pst >|< cst >|< est >|< utc >")) {
             continue;
         }
         const double most = largest_whole(table, j);
@@ -273,7 +274,9 @@ static bool take_unit_columns(csv_table *table)
         }
         const bool is_first = last_unit == INFINITY;
         const bool is_part = !is_first && !name.says_time && name.unit * 60 == last_unit;
-        if (!name.spelled && !name.says_time && !is_part &&
+        const bool follows_date =
+            table->style.has_date && !had_clock && feeder_is_word(table->columns[j].name, "hr");
+        if (!name.spelled && !follows_date && !name.says_time && !is_part &&
             !(j == 0 && runs_steadily(table, j, INFINITY))) {
             continue;
         }

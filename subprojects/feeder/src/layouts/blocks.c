@@ -62,7 +62,7 @@ static bool add_kinds(csv_table *table, layout_plan *plan, const block *kinds, s
 
 bool layout_plan_blocks(csv_table *table, layout_plan *plan)
 {
-    if (!table->has_blocks || !csv_has_time(table)) {
+    if (!table->has_blocks || !csv_has_time(table) || plan->n_series > 0) {
         return true;
     }
     block kinds[MOST_KINDS] = {{table->header, table->title, table->samples[0].time}};

@@ -28,8 +28,9 @@ bool layout_read(csv_table *table)
 {
     layout_plan plan = {0};
     const bool ok = read_as_written(table) && layout_plan_day_rows(table, &plan) &&
-                    layout_plan_blocks(table, &plan) && layout_plan_sensors(table, &plan) &&
-                    layout_rearrange(table, &plan) && csv_settle_columns(table);
+                    layout_plan_transposed(table, &plan) && layout_plan_blocks(table, &plan) &&
+                    layout_plan_sensors(table, &plan) && layout_rearrange(table, &plan) &&
+                    csv_settle_columns(table);
     free(plan.series);
     free(plan.slots);
     return ok;

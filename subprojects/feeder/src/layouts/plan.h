@@ -37,6 +37,7 @@ bool layout_open_epw(csv_table *table);
 void layout_close_epw(csv_table *table);
 void layout_allow_states(csv_table *table);
 bool layout_plan_day_rows(csv_table *table, layout_plan *plan);
+bool layout_plan_transposed(csv_table *table, layout_plan *plan);
 bool layout_plan_blocks(csv_table *table, layout_plan *plan);
 bool layout_plan_sensors(csv_table *table, layout_plan *plan);
 bool layout_read_unit_cells(csv_table *table, const layout_plan *plan, feeder_span *units);

@@ -10,8 +10,14 @@
 
 enum { MOST_CANDIDATES = 12 };
 
-/* Without a key's name, a column must explain more repeats than a change of the clocks does. */
-static const double LEAST_SHARE_OF_REPEATS = 0.1;
+/* As shares of the rows: what a change of the clocks may repeat; what a second key must explain. */
+static const double REPEATS_OF_CLOCK_CHANGE = 0.1;
+static const double REPEATS_OF_FURTHER_KEY = 0.01;
+
+/* "Status code" and "Interval no." sound like identifiers. */
+static const char NO_SENSOR[] =
+    "interval|period|seq*|record|row|sample|reading|hour|day|week|status|"
+    "state|error|fault|event|alarm|tariff|rate|mode|quality|flag|weather";
 
 typedef struct entry {
     uint64_t label; /* a hash of the keys' cells */
@@ -108,6 +114,16 @@ static void hash_cells(search *s)
     }
 }
 
+static bool varies(const search *s, size_t candidate)
+{
+    size_t i = 1;
+    while (i < s->table->n_rows &&
+           s->hashes[i * s->n_candidates + candidate] == s->hashes[candidate]) {
+        i++;
+    }
+    return i < s->table->n_rows;
+}
+
 static int by_label_and_time(const void *left, const void *right)
 {
     const entry *a = left;
@@ -150,37 +166,50 @@ static split try_keys(search *s, unsigned keys)
     return result;
 }
 
-/* Starts with every column that could be a key, and drops those that explain nothing. */
-static unsigned choose_keys(search *s)
+/* Whether its values tell sensors apart even though they never report at the same time. */
+static bool splits_alone(const search *s, size_t c, split alone)
 {
-    const size_t n = s->table->n_rows;
-    unsigned keys = 0;
-    unsigned certain = 0;
-    for (size_t c = 0; c < s->n_candidates; c++) {
-        const split alone = try_keys(s, 1U << c);
-        const bool is_word = s->table->columns[s->columns[c]].n_numbers == 0;
-        const bool is_sure = csv_names_identifier(s->table->columns[s->columns[c]].name) ||
-                             (is_word && (is_named(s, c) || alone.n_runs == alone.n_series));
-        if (alone.n_series > 1 && 2 * alone.n_series <= n) {
-            keys |= 1U << c;
-            certain |= certain == 0 && is_sure && alone.side_by_side ? 1U << c : 0;
-        }
-    }
-    size_t n_repeats = keys != 0 ? try_keys(s, keys).n_repeats : 0;
-    for (size_t c = s->n_candidates; c-- > 0;) {
+    const csv_column *column = &s->table->columns[s->columns[c]];
+    const bool may = column->n_numbers > 0 ? csv_names_identifier(column->name)
+                                           : is_named(s, c) || alone.n_runs == alone.n_series;
+    return may && alone.side_by_side && !feeder_says(column->name, NO_SENSOR);
+}
+
+/* Of `keys`, drops those that explain few repeated times or none. */
+static unsigned drop_idle_keys(search *s, unsigned keys)
+{
+    const double n = (double)s->table->n_rows;
+    const bool is_stacked = (double)try_keys(s, 0).n_repeats > REPEATS_OF_CLOCK_CHANGE * n;
+    size_t n_repeats = is_stacked ? try_keys(s, keys).n_repeats : 0;
+    for (size_t c = s->n_candidates; is_stacked && c-- > 0;) {
         const unsigned others = keys & ~(1U << c);
-        if (others == keys || (certain >> c & 1U)) {
-            continue;
-        }
-        const size_t without = try_keys(s, others).n_repeats;
-        const bool is_word = s->table->columns[s->columns[c]].n_numbers == 0;
-        const double tolerated = is_word && is_named(s, c) ? 0 : LEAST_SHARE_OF_REPEATS * (double)n;
-        if ((double)without <= (double)n_repeats + tolerated) {
+        const size_t without = others != keys ? try_keys(s, others).n_repeats : n_repeats;
+        const double share = is_named(s, c) ? 0
+                             : others != 0  ? REPEATS_OF_FURTHER_KEY
+                                            : REPEATS_OF_CLOCK_CHANGE;
+        if ((double)without <= (double)n_repeats + share * n) {
             keys = others;
             n_repeats = without;
         }
     }
-    return keys;
+    return is_stacked ? keys : 0;
+}
+
+static unsigned choose_keys(search *s)
+{
+    unsigned keys = 0;
+    unsigned sure = 0;
+    for (size_t c = 0; c < s->n_candidates; c++) {
+        const split alone = varies(s, c) ? try_keys(s, 1U << c) : (split){0};
+        if (alone.n_series > 1 && 2 * alone.n_series <= s->table->n_rows) {
+            keys |= 1U << c;
+            sure = sure == 0 && splits_alone(s, c, alone) ? 1U << c : sure;
+        }
+    }
+    keys = keys != 0 ? drop_idle_keys(s, keys) : 0;
+    const bool adds = (keys | sure) != keys &&
+                      (keys == 0 || try_keys(s, keys | sure).n_series > try_keys(s, keys).n_series);
+    return adds ? keys | sure : keys;
 }
 
 static bool name_series(search *s, unsigned keys, const csv_sample *sample, feeder_span *label)

@@ -153,7 +153,10 @@ static bool fill_columns(feeder_day *day, const day_source *source)
                     day->date, n_dead, first_dead);
     }
     if (n_missing > 0) {
-        feeder_note(&source->report, "on %s missing readings are interpolated: %zu", day->date,
+        feeder_note(&source->report, "on %s missing readings%s are interpolated: %zu", day->date,
+                    source->profile->has_many_series && day->n_columns > 1
+                        ? ", or those between a sensor's own times,"
+                        : "",
                     n_missing);
     }
     return true;

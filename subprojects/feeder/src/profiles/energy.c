@@ -182,6 +182,25 @@ static void divide_by_intervals(const readings *r, double *steps)
     }
 }
 
+/* More often than restarts, silences and clock changes explain. It spares most columns a full look.
+ */
+static bool falls_often(const feeder_profile *profile, size_t j)
+{
+    const double days =
+        (profile->times[profile->n_rows - 1] - profile->times[0]) / FEEDER_SECONDS_PER_DAY;
+    double n_falls = 0;
+    for (size_t i = 2; i < profile->n_rows; i++) {
+        const double value = *feeder_cell(profile, i, j);
+        n_falls += value != 0 && value < *feeder_cell(profile, i - 1, j) &&
+                   profile->times[i] > profile->times[i - 1] &&
+                   profile->times[i - 1] > profile->times[i - 2];
+        if (n_falls > 1 + 2 * days) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Returns whether there is a counter among the columns. */
 static bool find_counters(readings *r, feeder_readings given)
 {
@@ -190,7 +209,7 @@ static bool find_counters(readings *r, feeder_readings given)
         feeder_column *column = &r->profile->columns[j];
         if (column->readings == FEEDER_READINGS_DETECT && given != FEEDER_READINGS_DETECT) {
             column->readings = given;
-        } else if (column->readings != FEEDER_READINGS_POWER) {
+        } else if (column->readings != FEEDER_READINGS_POWER && !falls_often(r->profile, j)) {
             gather(r, j);
             pass_over_silence(r);
             const course c = course_of(r);

@@ -10,7 +10,8 @@ static const char SITE[] =
 
 /* These stand even beside a unit of power. */
 static const char NEVER_POWER[] =
-    "price|prices|cost|costs|preis|eur|usd|gbp|$|\xE2\x82\xAC|\xC2\xA3|react*|blind*|qload|< q >|"
+    "rrp|efficiency|reliability|price|prices|cost|costs|preis|eur|usd|gbp|$|\xE2\x82\xAC|\xC2\xA3|"
+    "react*|blind*|qload|< q >|"
     "var|varh|kvar*|mvar*|v ar|kv ar*|power factor|pf|cos|soc|state of charge|co 2|aprt|apparent|"
     "lag|lead energy";
 static const char POWER[] = "power|load|pload|energy|demand|leistung|energie";

@@ -108,6 +108,16 @@ static bool refuse_long_line(size_t line, const feeder_report *report)
                        FEEDER_MAX_LINE_BYTES >> 20);
 }
 
+/* Printable ASCII, which is most of any file and needs no decoding. */
+static size_t count_plain(const unsigned char *in, size_t size)
+{
+    size_t count = 0;
+    while (count < size && in[count] >= ' ' && in[count] < 0x80) {
+        count++;
+    }
+    return count;
+}
+
 /* Room for the rest, if it takes no more than it does in the file. */
 static bool grow(feeder_text *text, size_t *capacity, size_t rest)
 {
@@ -128,6 +138,19 @@ static bool transcode(const unsigned char *in, size_t size, feeder_text *text,
     for (size_t at = 0; at < size;) {
         if (text->length + LONGEST_CHARACTER >= capacity && !grow(text, &capacity, size - at)) {
             return feeder_no_memory(report);
+        }
+        const size_t room = capacity - text->length - LONGEST_CHARACTER;
+        const size_t n_plain =
+            from == UTF8 ? count_plain(in + at, size - at < room ? size - at : room) : 0;
+        if (n_plain > 0) {
+            memcpy(text->start + text->length, in + at, n_plain);
+            text->length += n_plain;
+            at += n_plain;
+            previous = in[at - 1];
+            if (text->length - line_start > FEEDER_MAX_LINE_BYTES) {
+                return refuse_long_line(line, report);
+            }
+            continue;
         }
         uint32_t code = 0;
         at += next_character(in + at, size - at, from, &code, text);

@@ -11,8 +11,11 @@ static const char *const FILES[][4] = {
     {"time,id,p,flag\n0:00,7,1,0\n0:01,8,5,0\n1:00,7,2,1\n1:01,8,6,0\n", "id 7|id 8|", "id 7|id 8|",
      "id 7"},
     {"time,x,p\n0:00,a,1\n1:00,a,2\n0:01,b,5\n1:01,b,6\n", "a|b|", "a|b|", "a"},
+    {"time,customer,postcode,p\n0:00,1,20,1\n1:00,1,20,2\n0:00,2,21,5\n1:00,2,21,6\n",
+     "customer 1|customer 2|", "customer 1|customer 2|", "customer 1"},
     /* A grade, a meter that was replaced, and a change of the clocks split nothing. */
     {"time,x,p\n0:00,a,1\n1:00,b,5\n2:00,a,2\n3:00,b,6\n", "p|", "p|", "p"},
+    {"time,Status code,p\n0:00,7,1\n1:00,0,5\n2:00,7,2\n3:00,0,6\n", "Status code|p|", "p|", "p"},
     {"time,Meter No.,p\n0:00,7,1\n1:00,7,5\n2:00,8,2\n3:00,8,6\n", "Meter No.|p|", "p|", "p"},
     {"time,zone,p\n0:00,S,1\n1:00,S,1\n2:00,S,1\n2:00,W,2\n3:00,W,1\n4:00,W,1\n5:00,W,1\n6:00,W,1\n"
      "7:00,W,1\n8:00,W,1\n9:00,W,1\n",
