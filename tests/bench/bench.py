@@ -10,9 +10,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from tests.bench import peers
+from tests.bench import peers, solvers
 
-PEERS = ("numpy", "grid-feedback-optimizer", "tvopt", "osqp")
+PEERS = ("numpy", "grid-feedback-optimizer", "tvopt", "osqp", "daqp")
 
 
 @dataclass
@@ -50,6 +50,80 @@ def time_peers(small: peers.Problem, limited: peers.Problem) -> dict[str, float]
     else:
         print("Left out: grid-feedback-optimizer, which needs Python 3.12.", file=sys.stderr)
     return seconds
+
+
+def time_solvers(
+    moving: peers.Problem, overloaded: peers.Problem, alpha: float
+) -> dict[str, float]:
+    measured = solvers.daqp_step(moving) | solvers.daqp_cold_start(overloaded)
+    if "grid-feedback-optimizer" in installed_versions():
+        measured |= solvers.projection_step(moving, alpha)
+        measured |= solvers.projection_cold_start(overloaded, alpha)
+    return measured
+
+
+def predictive_rows(t: dict[str, float]) -> list[Row]:
+    rows = []
+    for work, case in (
+        ("54 agents, predictive", ""),
+        ("with more limits binding", "_crowded"),
+        ("with shortfalls and a risk", "_at_risk"),
+    ):
+        step, stochastic = t[f"predictive{case}_54"], t[f"stochastic{case}_54"]
+        rows += [
+            Row(work, "microseconds a step", 1e6 * step),
+            Row(work, "times the stochastic step with limits", step / stochastic, at_most=3),
+            Row(work, "limits binding, mean", t[f"predictive{case}_binding_54"]),
+            Row(work, "rounds a step, mean", t[f"predictive{case}_rounds_54"]),
+            Row(work, "unfinished steps", t[f"predictive{case}_unfinished_54"], at_most=0),
+        ]
+    # The answers agree if they are within a thousandth of a rating.
+    for peer, work, step, target in (
+        ("daqp", "predictive, beside DAQP", t["predictive_54"], 1),
+        ("projection", "beside gradient projection", t["predictive_fixed_54"], 5000),
+    ):
+        if peer in t:
+            rows += [
+                Row(work, "the peer's microseconds a step", 1e6 * t[peer]),
+                Row(work, "times faster", t[peer] / step, at_least=target),
+                Row(work, "widest gap in the answers, in ratings", t[f"{peer}_gap"], at_most=1e-3),
+            ]
+    return rows
+
+
+def cold_start_rows(t: dict[str, float]) -> list[Row]:
+    rows = []
+    for name, key, most in (
+        ("predictive", "predictive_cold{}_54", 3),
+        ("stochastic", "stochastic_cold{}_54", None),
+        ("DAQP", "daqp_cold{}", None),
+        ("gradient projection", "projection_cold{}", None),
+    ):
+        if key.format("") in t:
+            work = "until the limits hold"
+            rows += [
+                Row(work, f"{name}, steps", t[key.format("_steps")], at_most=most),
+                Row(work, f"{name}, microseconds", 1e6 * t[key.format("")]),
+            ]
+    return rows
+
+
+def predictive_fleet_rows(t: dict[str, float]) -> list[Row]:
+    rows = []
+    for n, binding, most in ((10_000, None, None), (100_000, 200, 30)):
+        work, step = f"{n:,} agents, predictive", t[f"predictive_{n}"]
+        rows += [
+            Row(work, "limits binding, mean", t[f"predictive_binding_{n}"]),
+            Row(work, "limits binding, least", t[f"predictive_least_binding_{n}"], binding),
+            Row(work, "milliseconds a step", 1e3 * step),
+            Row(work, "times the plain step", step / t[f"plain_{n}"], at_most=most),
+            Row(work, "rounds a step, mean", t[f"predictive_rounds_{n}"]),
+            Row(work, "unfinished steps", t[f"predictive_unfinished_{n}"], at_most=0),
+            Row(work, "highest excess, 0.001 pu", 1e3 * (t[f"predictive_highest_{n}"] - 1.05)),
+            Row(work, "bytes an agent", t[f"predictive_bytes_{n}"] / n),
+        ]
+    growth = t["predictive_bytes_100000"] / t["predictive_bytes_10000"] / 10
+    return [*rows, Row("10,000 to 100,000", "growth of the memory an agent", growth, at_most=1.1)]
 
 
 def peer_rows(t: dict[str, float]) -> list[Row]:
@@ -122,12 +196,15 @@ def main() -> None:
     arguments = parser.parse_args()
 
     raw: dict[str, Any] = json.loads(subprocess.check_output([arguments.measure]))
-    small, limited = (peers.Problem.parse(raw.pop(name)) for name in ("small", "limited"))
-    raw |= time_peers(small, limited)
+    small, limited, moving, overloaded = (
+        peers.Problem.parse(raw.pop(name)) for name in ("small", "limited", "moving", "overloaded")
+    )
+    raw |= time_peers(small, limited) | time_solvers(moving, overloaded, raw["fixed_step"])
     rows = [*peer_rows(raw), *dense_rows(raw), *radial_rows(raw), *latency_rows(raw)]
+    rows += [*predictive_rows(raw), *cold_start_rows(raw), *predictive_fleet_rows(raw)]
     for row in rows:
         value = f"{row.value:,.0f}" if row.value >= 100 else f"{row.value:.3g}"
-        print(f"{row.work:26}{row.measure:50}{value:>8}  {row.verdict}")
+        print(f"{row.work:28}{row.measure:50}{value:>8}  {row.verdict}")
 
     report = {
         "python": platform.python_version(),

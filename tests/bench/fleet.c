@@ -6,6 +6,8 @@
 #include <string.h>
 #include <time.h>
 
+#define MEAN_LOAD (0.1 * AVAILABLE)
+
 void *allocate(size_t count, size_t size)
 {
     void *const block = calloc(count + 1, size);
@@ -21,11 +23,22 @@ void must(const sofo_controller *controller, sofo_status status)
     }
 }
 
-double now(void)
+double cpu_seconds(void)
 {
     struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+double quantile(double *values, size_t count, double share)
+{
+    qsort(values, count, sizeof *values, ascending);
+    return values[(size_t)(share * (double)(count - 1))];
 }
 
 static double uniform(fleet *plant)
@@ -92,6 +105,7 @@ fleet *fleet_create(size_t n_agents, size_t n_nodes)
         .r = repeat(n_nodes, 0.0, 0.0),
         .x = repeat(n_nodes, 0.0, 0.0),
         .flows = repeat(2 * n_nodes, 0.0, 0.0),
+        .net = repeat(2 * n_agents, 0.0, 0.0),
         .weights = repeat(2 * n_agents, 4.0, 1.0),
         .targets = repeat(2 * n_agents, AVAILABLE, 0.0),
         .available = repeat(n_agents, AVAILABLE, AVAILABLE),
@@ -101,6 +115,7 @@ fleet *fleet_create(size_t n_agents, size_t n_nodes)
         .v_min = repeat(n_nodes, V_MIN, V_MIN),
         .v_max = repeat(n_nodes, V_MAX, V_MAX),
         .compliant = allocate(2 * n_agents, 1),
+        .shortfall = 0.2,
         .random = 1,
     };
     for (size_t k = 0; k < n_nodes; ++k) {
@@ -117,26 +132,72 @@ fleet *fleet_create(size_t n_agents, size_t n_nodes)
 void fleet_destroy(fleet *plant)
 {
     void *const blocks[] = {
-        plant->parents,   plant->agent_nodes, plant->meter_nodes, plant->r,
-        plant->x,         plant->flows,       plant->weights,     plant->targets,
-        plant->available, plant->ratings,     plant->v_weights,   plant->v_targets,
-        plant->v_min,     plant->v_max,       plant->compliant,   plant,
+        plant->parents,
+        plant->agent_nodes,
+        plant->meter_nodes,
+        plant->r,
+        plant->x,
+        plant->flows,
+        plant->weights,
+        plant->targets,
+        plant->available,
+        plant->ratings,
+        plant->v_weights,
+        plant->v_targets,
+        plant->v_min,
+        plant->v_max,
+        plant->compliant,
+        plant->net,
+        plant,
     };
     for (size_t k = 0; k < sizeof blocks / sizeof *blocks; ++k) {
         free(blocks[k]);
     }
 }
 
+void fleet_size_conductors(fleet *plant, double overloaded)
+{
+    double *const rise = allocate(plant->n_nodes, sizeof *rise);
+    find_rise(plant, plant->targets, rise);
+    for (size_t k = 0; k < plant->n_nodes; ++k) {
+        const double flow = plant->flows[2 * k] + 10.0 * AVAILABLE; /* None is thinner than this. */
+        plant->r[k] /= flow;
+        plant->x[k] /= flow;
+    }
+    find_rise(plant, plant->targets, rise);
+    const double edge = quantile(rise, plant->n_nodes, 1.0 - overloaded);
+    const double scale = 0.5 * (V_MAX * V_MAX - 1.0) / (edge * (1.0 - MEAN_LOAD / AVAILABLE));
+    for (size_t k = 0; k < plant->n_nodes; ++k) {
+        plant->r[k] *= scale;
+        plant->x[k] *= scale;
+    }
+    free(rise);
+}
+
+/* A swing that all loads share, a faster one that travels along the feeder, and noise. */
+static double load_at(fleet *plant, size_t agent)
+{
+    if (plant->loads != MOVING_LOAD) {
+        return MEAN_LOAD;
+    }
+    const double angle = 2.0 * M_PI * (double)plant->steps / 200.0;
+    return MEAN_LOAD * (1.0 + 0.5 * sin(angle) + 0.4 * sin(3.0 * angle + 0.2 * (double)agent) +
+                        0.2 * (uniform(plant) - 0.5));
+}
+
 void fleet_answer(fleet *plant, const double *u, double *x, double *y)
 {
+    double *const net = plant->net;
     for (size_t a = 0; a < plant->n_agents; ++a) {
-        x[2 * a] = (0.8 + 0.2 * uniform(plant)) * u[2 * a];
-        x[2 * a + 1] = u[2 * a + 1];
+        x[2 * a] = (1.0 - plant->shortfall + plant->shortfall * uniform(plant)) * u[2 * a];
+        net[2 * a] = x[2 * a] - (plant->loads == NO_LOAD ? 0.0 : load_at(plant, a));
+        net[2 * a + 1] = x[2 * a + 1] = u[2 * a + 1];
     }
-    find_rise(plant, x, y);
+    find_rise(plant, net, y);
     for (size_t k = 0; k < plant->n_nodes; ++k) {
-        y[k] += 1.0;
+        y[k] = plant->loads == NO_LOAD ? 1.0 + y[k] : sqrt(1.0 + 2.0 * y[k]);
     }
+    plant->steps += 1;
 }
 
 double *fleet_matrix(fleet *plant)

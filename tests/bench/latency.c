@@ -10,9 +10,18 @@
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { AGENTS = 100, STEPS = 1000000, WINDOW = 100, DECAY_STEPS = 200000 };
+
+/* A real-time host waits for the clock on the wall. */
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
 
 static sofo_controller *real_time_controller(fleet *plant)
 {
@@ -36,17 +45,6 @@ static void run(fleet *plant, sofo_controller *c, size_t steps, double *seconds)
             seconds[k] = now() - start;
         }
     }
-}
-
-static int ascending(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-static double quantile(double *values, size_t count, double share)
-{
-    qsort(values, count, sizeof *values, ascending);
-    return values[(size_t)(share * (double)(count - 1))];
 }
 
 /* Whether a child survives the steps under a filter that kills it on any system call but exit. */

@@ -45,11 +45,11 @@ static double *filled(size_t count)
 static double time_steps(sofo_controller *c, uint32_t backends, size_t repeats)
 {
     must(c, sofo_set_backends(c, backends));
-    const double start = now();
+    const double start = cpu_seconds();
     for (size_t k = 0; k < repeats; ++k) {
         must(c, sofo_step(c));
     }
-    return (now() - start) / (double)repeats;
+    return (cpu_seconds() - start) / (double)repeats;
 }
 
 static void measure_size(size_t m, size_t n)
@@ -70,13 +70,13 @@ static void measure_size(size_t m, size_t n)
     double bare = INFINITY;
     double step = INFINITY;
     double built_in = INFINITY;
-    for (const double until = now() + SECONDS; now() < until;) {
-        const double start = now();
+    for (const double until = cpu_seconds() + SECONDS; cpu_seconds() < until;) {
+        const double start = cpu_seconds();
         for (size_t k = 0; k < repeats; ++k) {
             cblas_dgemv(CblasRowMajor, CblasTrans, (int)m, (int)n, 1.0, matrix, (int)n, self.y, 1,
                         0.0, product, 1);
         }
-        bare = fmin(bare, (now() - start) / (double)repeats);
+        bare = fmin(bare, (cpu_seconds() - start) / (double)repeats);
         step = fmin(step, time_steps(c, sofo_available_backends(), repeats));
         built_in = fmin(built_in, time_steps(c, SOFO_BACKEND_AVX2, repeats));
     }

@@ -50,6 +50,14 @@ class Problem:
     def targets(self) -> np.ndarray:
         return np.column_stack([self.available, 0 * self.available]).ravel()
 
+    @property
+    def box(self) -> tuple[np.ndarray, np.ndarray]:
+        """The bounds of a box around each inverter's set."""
+        return (
+            np.column_stack([0 * self.rating, -self.rating]).ravel(),
+            np.column_stack([self.available, self.rating]).ravel(),
+        )
+
     def require_feasible(self, u: np.ndarray, name: str) -> None:
         p, q = u[0::2], u[1::2]
         require(
@@ -66,12 +74,12 @@ def require(condition: Any, message: str) -> None:
 
 
 def fastest(lap: Callable[[], object], steps: int, seconds: float = 1.5) -> float:
-    """Seconds a step, in the fastest of at least three laps."""
+    """CPU seconds a step, in the fastest of at least three laps."""
     times: list[float] = []
     while len(times) < 3 or sum(times) < seconds:
-        start = time.perf_counter()
+        start = time.thread_time()
         lap()
-        times.append(time.perf_counter() - start)
+        times.append(time.thread_time() - start)
     return min(times) / steps
 
 
@@ -139,8 +147,8 @@ def sofo_step(problem: Problem) -> float:
         return fastest(lap, len(readings))
 
 
-def grid_feedback_step(problem: Problem, optimizer: str, steps: int) -> float:
-    """One `solve_problem` of grid-feedback-optimizer, with voltage limits and no lines."""
+def grid_feedback_peer(problem: Problem, optimizer: str, alpha: float) -> Any:
+    """An optimizer of grid-feedback-optimizer, with voltage limits and no lines."""
     # The package asks for a Tk window on import.
     with mock.patch("matplotlib.use"):
         package = importlib.import_module("grid_feedback_optimizer")
@@ -164,13 +172,19 @@ def grid_feedback_step(problem: Problem, optimizer: str, steps: int) -> float:
     sensitivities = {"du_dp": problem.c[:, 0::2].copy(), "du_dq": problem.c[:, 1::2].copy()}
     for name in ("dP_line_dp", "dP_line_dq", "dQ_line_dp", "dQ_line_dq"):
         sensitivities[name] = np.zeros((0, agents))
-    peer = getattr(package, optimizer)(model, sensitivities, alpha=ALPHA)
-    inputs = [
-        data.OptimizationInputs(
-            u_pu_meas=y, P_line_meas=none, Q_line_meas=none, p_gen_last=x[0::2], q_gen_last=x[1::2]
-        )
-        for x, y in zip(problem.xs[:steps], problem.ys[:steps], strict=True)
-    ]
+    return getattr(package, optimizer)(model, sensitivities, alpha=alpha)
+
+
+def grid_feedback_reading(x: np.ndarray, y: np.ndarray) -> Any:
+    data, none = importlib.import_module("grid_feedback_optimizer.models.solve_data"), np.zeros(0)
+    return data.OptimizationInputs(
+        u_pu_meas=y, P_line_meas=none, Q_line_meas=none, p_gen_last=x[0::2], q_gen_last=x[1::2]
+    )
+
+
+def grid_feedback_step(problem: Problem, optimizer: str, steps: int) -> float:
+    peer = grid_feedback_peer(problem, optimizer, ALPHA)
+    inputs = [*map(grid_feedback_reading, problem.xs[:steps], problem.ys[:steps])]
     for x, given in zip(problem.xs, inputs, strict=False):
         u = peer.solve_problem(given).ravel()
         # When its solver fails, it hands the last setpoint back.
@@ -187,8 +201,7 @@ def tvopt_step(problem: Problem) -> float:
     c = problem.c
     hessian = np.diag(2 * problem.weights) + 2 * KAPPA_Y * c.T @ c
     linear = -2 * problem.weights * problem.targets
-    lower = np.column_stack([0 * problem.rating, -problem.rating]).ravel()
-    upper = np.column_stack([problem.available, problem.rating]).ravel()
+    lower, upper = problem.box
     parts = {"f": costs.Quadratic(hessian, linear), "g": costs.Indicator(sets.Box(lower, upper))}
     start = problem.start.reshape(-1, 1)
 
@@ -204,8 +217,7 @@ def osqp_solve(problem: Problem, steps: int = 50) -> float:
     """A warm-started solve of each reading's linearized problem, with a box for each circle."""
     osqp, sparse = importlib.import_module("osqp"), importlib.import_module("scipy.sparse")
     c, n = problem.c, len(problem.start)
-    lower = np.column_stack([0 * problem.rating, -problem.rating]).ravel()
-    upper = np.column_stack([problem.available, problem.rating]).ravel()
+    lower, upper = problem.box
     offsets = problem.ys[:steps] - problem.xs[:steps] @ c.T
     # The recorded plant has no load, so vary one: else every warm start would be the answer.
     offsets += 1e-3 * np.sin(0.1 * np.arange(steps))[:, None]

@@ -10,5 +10,8 @@ void report(const char *name, size_t size, double value);
 void measure_steps(void);
 void measure_overhead(void);
 void measure_latency(void);
+void measure_predictive(void);
+void measure_predictive_fleets(void);
+void print_predictive_problems(void);
 
 #endif
