@@ -85,7 +85,6 @@ const size_t firsts[] = {0}, seconds[] = {1}, lags[] = {2, 1}, waits[] = {9, 8, 
 const double radii[] = {1.45};
 
 const Setting predictive_settings[] = {
-    SETTING(set_work_limit, 1),
     SETTING(set_levels, large, small),
     SETTING(set_output_delays, lags),
     {[](Controller &c) { c.set_magnitude_limits(firsts, seconds, radii); },
@@ -164,17 +163,35 @@ START_TEST(the_arrays_of_magnitude_limits_must_agree)
 }
 END_TEST
 
-START_TEST(the_predictive_reports_read_as_in_c)
+START_TEST(a_step_says_whether_it_ran_out_of_work)
+{
+    // Six nearly parallel limits, all broken, take more than one round.
+    const size_t n = 6;
+    Vector c(n * n, 0.1);
+    for (size_t i = 0; i < n; i++) {
+        c[i * n + i] += 1;
+    }
+    const auto work_within = [&](size_t rounds) {
+        Controller controller(n, n);
+        controller.set_method(SOFO_METHOD_PREDICTIVE);
+        controller.set_step_size_auto();
+        controller.set_sensitivity_dense(c);
+        controller.set_input_quadratic({}, Vector(n, 2));
+        controller.set_limits({}, Vector(n, 1));
+        controller.set_work_limit(rounds);
+        controller.step_measured(Vector(n), Vector(n));
+        return controller.get_work();
+    };
+    const sofo::Work bounded = work_within(1), free = work_within(100);
+    ck_assert(bounded.rounds == 1 && !bounded.finished);
+    ck_assert(free.rounds > 1 && free.finished);
+}
+END_TEST
+
+START_TEST(the_effects_read_as_in_c)
 {
     Controller controller = predictive();
     run(controller);
-    size_t rounds = 0;
-    int32_t finished = 0;
-    sofo_get_work(controller.native(), &rounds, &finished);
-    ck_assert(rounds > 0 && finished);
-    ck_assert_uint_eq(controller.get_work().rounds, rounds);
-    ck_assert(controller.get_work().finished);
-
     Vector effects(4);
     ck_assert_int_eq(sofo_get_effects(controller.native(), effects.data()), SOFO_OK);
     ck_assert(controller.get_effects() == effects);
@@ -276,7 +293,8 @@ TCase *parity_tests()
                         std::size(predictive_settings));
     tcase_add_test(tests, a_dwell_acts_as_in_c);
     tcase_add_test(tests, the_arrays_of_magnitude_limits_must_agree);
-    tcase_add_test(tests, the_predictive_reports_read_as_in_c);
+    tcase_add_test(tests, a_step_says_whether_it_ran_out_of_work);
+    tcase_add_test(tests, the_effects_read_as_in_c);
     tcase_add_test(tests, the_getters_read_as_in_c);
     tcase_add_test(tests, a_checkpoint_resumes_and_a_reset_forgets);
     tcase_add_test(tests, curvature_reaches_the_automatic_step);

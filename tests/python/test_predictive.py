@@ -52,12 +52,12 @@ def test_a_magnitude_limit_holds_until_it_is_removed(pairs):
 def test_a_step_says_whether_it_ran_out_of_work():
     c = np.eye(6) + 0.1
     settings = {"input_quadratic": (1, 2), "projection_box": (0, 2), "limits": {"upper": 1}}
-    free, bounded = predictive(c, **settings), predictive(c, work_limit=2, **settings)
+    free, bounded = predictive(c, **settings), predictive(c, work_limit=1, **settings)
     settle(free, c, 1)
     settle(bounded, c, 1)
     assert free.work.finished is True
     assert bounded.work.finished is False
-    assert 0 < bounded.work.rounds <= 2 < free.work.rounds
+    assert bounded.work.rounds == 1 < free.work.rounds
 
 
 def test_a_cap_stays_within_its_headroom_of_what_the_agent_gives():
