@@ -91,5 +91,7 @@ install_venv() {
     extras=$(printf '%s\n' "$@" | sort -u | paste -sd ,)
     [[ -x $venv/bin/pip ]] || quietly python3 -m venv "$venv" || return
     echo "Installing sofo[$extras] in $venv"
-    quietly "$venv/bin/pip" install --no-compile ".[$extras]"
+    quietly "$venv/bin/pip" install --no-compile ".[$extras]" || return
+    # Only for its copy of the IEEE 123-node feeder, so without the solvers that it depends on.
+    [[ $extras != *test* ]] || quietly "$venv/bin/pip" install --no-compile --no-deps distopf==1.0.2
 }

@@ -18,6 +18,20 @@ python.install_sources(
   subdir: 'sofo',
 )
 
+python.install_sources(
+  'sofo/opendss/__init__.py',
+  'sofo/opendss/_controller.py',
+  'sofo/opendss/_devices.py',
+  'sofo/opendss/_engine.py',
+  'sofo/opendss/_fleet.py',
+  'sofo/opendss/_loop.py',
+  'sofo/opendss/_meters.py',
+  'sofo/opendss/_results.py',
+  'sofo/opendss/_settling.py',
+  'sofo/opendss/_slopes.py',
+  subdir: 'sofo/opendss',
+)
+
 # A wheel cannot hold symlinks, so this library has no version in its name.
 shared_library('sofo', sofo_sources,
   c_args: sofo_c_args,

@@ -80,7 +80,7 @@ def test_from_a_wheel(root, source, tmp_path):
     with zipfile.ZipFile(wheel) as archive:
         names = {name for name in archive.namelist() if ".dist-info/" not in name}
     package = root / "lib" / "python" / "sofo"
-    modules = {f"sofo/{path.name}" for path in package.glob("*.py")}
+    modules = {str(path.relative_to(package.parent)) for path in package.rglob("*.py")}
     assert names == modules | {"sofo/py.typed", "sofo/libsofo.so"}
 
     # This refuses a wheel that asks too much of the system, and would copy in any other library.

@@ -1,0 +1,88 @@
+"""Brings one time step to rest: within the limits, or else no worse than no control."""
+
+import numpy as np
+
+from .._arguments import Array
+from ._loop import Loop, State
+from ._meters import Meters
+
+_TOLERANCE_PU, _TOLERANCE_LOADING = 1e-4, 1e-3
+_AT_REST = 2e-4  # A move, as a share of a unit's rating.
+_MOST_STEPS = 40
+_MOST_ROUNDS = 6
+_AMBITIONS = (1.0, 0.5, 0.25)
+
+
+def tolerances(meters: Meters) -> Array:
+    return np.where(meters.is_voltage, _TOLERANCE_PU, _TOLERANCE_LOADING)
+
+
+def excess(meters: Meters, values: Array) -> Array:
+    """How far each value is above its limits, or negative, below them, in tolerances."""
+    beyond = np.nan_to_num(values - np.clip(values, meters.lower, meters.upper))
+    return beyond / tolerances(meters)
+
+
+def settle(loop: Loop, free: State) -> State:
+    """Steers from the uncontrolled state `free`, and leaves the circuit in the state returned.
+
+    The least violation may buy one limit with another. If that makes the highest voltage, the
+    lowest or the highest loading worse, each limit is asked for only a share of what it gained.
+    """
+    meters, positions = loop.meters, loop.engine.positions()
+    values = meters.values(free.reading.y)
+    before = excess(meters, values)
+    if (np.abs(before) <= 1).all():
+        loop.start(free)
+        return free
+
+    def attempt(allowance: Array) -> tuple[State, Array]:
+        loop.engine.move_to(positions)
+        loop.limit(values, allowance * tolerances(meters))
+        state = _come_to_rest(loop, free)
+        return state, excess(meters, meters.values(state.reading.y))
+
+    state, after = attempt(np.zeros_like(before))
+    gained = np.maximum(np.abs(before) - np.abs(after), 0)
+    for ambition in _AMBITIONS:
+        if _no_worse(meters, after, before):
+            break
+        state, after = attempt(np.abs(before) - ambition * gained)
+    cured = (np.abs(after) <= 1).all()
+    if cured or (_no_worse(meters, after, before) and (np.abs(before) - np.abs(after) > 1).any()):
+        return state
+    loop.engine.move_to(positions)
+    loop.fleet.release()
+    loop.start(free)
+    return free
+
+
+def _no_worse(meters: Meters, after: Array, before: Array) -> bool:
+    def worst(beyond: Array) -> Array:
+        voltages, loadings = beyond[meters.is_voltage], beyond[~meters.is_voltage]
+        return np.array([part.max(initial=0) for part in (voltages, -voltages, loadings)])
+
+    return bool((worst(after) <= worst(before) + 1).all())
+
+
+def _come_to_rest(loop: Loop, state: State) -> State:
+    """Units are fast and regulators slow, so they take turns."""
+    loop.linearize(state, anywhere=True)
+    for _ in range(_MOST_ROUNDS):
+        state = _iterate(loop, state)
+        if loop.linearize(state):
+            state = _iterate(loop, state)
+        if not loop.engine.let_controls_act("at a trial setpoint"):
+            break
+        state = loop.measure(state.power)
+    return state
+
+
+def _iterate(loop: Loop, state: State) -> State:
+    loop.start(state)
+    for _ in range(_MOST_STEPS):
+        last, state = state, loop.measure(loop.step(state))
+        moves = np.abs(state.power - last.power).max(axis=1) / loop.agents.rating
+        if moves.max() < _AT_REST and loop.controller.work.finished:
+            break
+    return state
