@@ -59,7 +59,7 @@ bool layout_read_unit_cells(csv_table *table, const layout_plan *plan, feeder_sp
         const csv_column *column = &table->columns[j];
         if (column->text_line > 0 &&
             feeder_says(column->name, "unit|units|uom|einheit|eenheid|entity id")) {
-            named = j;
+            named = named != CSV_NO_COLUMN && has_unit(&table->columns[named]) ? named : j;
         }
     }
     for (size_t j = 0, n_read = 0; j < table->width && n_read < MOST_COLUMNS; j++) {
