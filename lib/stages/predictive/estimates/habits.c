@@ -5,6 +5,7 @@
  */
 #include "habits.h"
 
+#include "base/refusal.h"
 #include "stages/predictive/estimates/ranges.h"
 
 /* The last value must beat the mean by this factor, since after one odd reading they tie. */
@@ -15,8 +16,13 @@
 #define CALIBRATION 0.05
 /* A reading this many extents from its forecast is believed only if the next one is as wild. */
 #define WILD 2.0
+/*
+ * An agent that seems useless is asked for little, and then shows nothing. So its ratio drifts back
+ * to 1, at this share of the rate at which it was learnt.
+ */
+#define HOPE 0.1
 
-enum { MEAN, MEAN_ERROR, LAST, LAST_ERROR, ENERGY, LOW, HIGH, X, DOUBTED };
+enum { MEAN, MEAN_ERROR, LAST, LAST_ERROR, ENERGY, SAMPLES, LOW, HIGH, X, DOUBTED };
 
 #define RATIO (2.0 * SOFO_LARGEST_RATIO)
 
@@ -26,6 +32,7 @@ static const sofo_field fields[SOFO_N_HABIT_FIELDS] = {
     [LAST] = {"habits.last", -RATIO, RATIO, 1.0},
     [LAST_ERROR] = {"habits.last_error", 0.0, 8.0 * RATIO *RATIO, 0.0},
     [ENERGY] = {"habits.energy", 0.0, 2.0 * SOFO_VAST *SOFO_VAST, 0.0},
+    [SAMPLES] = {"habits.samples", 0.0, SOFO_VAST, 0.0},
     [LOW] = {"habits.low", -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0},
     [HIGH] = {"habits.high", -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0},
     [X] = {"habits.x", -SOFO_VAST, SOFO_VAST, 0.0},
@@ -48,29 +55,36 @@ SOFO_INLINE bool goes_by_last(double mean, double mean_error, double last_error)
 }
 
 /*
- * Agents that are quicker or slower than the stated delay, or that ramp, may answer any recent
- * setpoint. So each is taken to answer the one that fits its reading best. That goes to `asked`.
+ * An agent that is quicker or slower than the stated delay, or that ramps, may answer any recent
+ * setpoint; and one whose set has shrunk, only what is left of it. So each is taken to answer
+ * whatever in that range fits its reading best. `asked` comes in as what is left.
  */
-static void match_setpoints(const sofo_habits *habits, const sofo_context *context,
-                            const sofo_view *view, double *asked)
+SOFO_KERNEL(match_setpoints,
+            (const sofo_context *context, const sofo_habits *habits, const sofo_view *view,
+             const double *x, double *asked),
+            (context, habits, view, x, asked))
 {
     const size_t n = context->n_inputs;
     const double *const now = habits->ledger.now;
     double *const next = habits->ledger.next;
+    const double *const answered = view->answered;
+    const double *const setpoint = view->setpoint;
     const double kept = context->step > 0 ? (double)view->delay / ((double)view->delay + 1.0) : 0.0;
+#pragma omp simd
     for (size_t i = 0; i < n; ++i) {
-        const double u = sofo_tame(view->answered[i]);
-        const double sent = sofo_tame(view->setpoint[i]);
+        const double u = sofo_tame(answered[i]);
+        const double sent = sofo_tame(setpoint[i]);
         const double low = sofo_min(u + kept * sofo_min(now[LOW * n + i] - u, 0.0), sent);
         const double high = sofo_max(u + kept * sofo_max(now[HIGH * n + i] - u, 0.0), sent);
-        const bool by_last =
-            goes_by_last(now[MEAN * n + i], now[MEAN_ERROR * n + i], now[LAST_ERROR * n + i]);
-        const double ratio = now[(by_last ? LAST : MEAN) * n + i];
-        const bool fits = !view->missing.x[i];
-        asked[i] =
-            fits ? sofo_clamp(view->x[i] / (fabs(ratio) < NOTHING ? 1.0 : ratio), low, high) : u;
-        next[LOW * n + i] = low;
-        next[HIGH * n + i] = high;
+        const double mean = now[MEAN * n + i];
+        const double last = now[LAST * n + i];
+        const double ratio =
+            goes_by_last(mean, now[MEAN_ERROR * n + i], now[LAST_ERROR * n + i]) ? last : mean;
+        const double fitting = x[i] / (fabs(ratio) < NOTHING ? 1.0 : ratio);
+        const double left = asked[i];
+        asked[i] = isnan(fitting) ? u : sofo_clamp(fitting, sofo_min(low, left), sofo_max(high, left));
+        next[LOW * n + i] = sofo_flush(low);
+        next[HIGH * n + i] = sofo_flush(high);
     }
 }
 
@@ -127,6 +141,12 @@ SOFO_KERNEL(observe,
         mean += share * (ratio - mean);
         last = learns ? ratio : last;
 
+        const double samples = now[SAMPLES * n + i] + (learns ? 1.0 : 0.0);
+        const bool shunned = read & (4.0 * asked * asked < energy);
+        const double hope = shunned ? HOPE * sofo_max(ratios.least_weight, 1.0 / (samples + 1.0)) : 0.0;
+        mean += (mean < 0.0) | (mean * mean < mean_error) ? hope * (1.0 - mean) : 0.0;
+        last += last <= -NOTHING ? hope * (1.0 - last) : 0.0;
+
         const bool by_last = goes_by_last(mean, mean_error, last_error);
         const bool silent = (trust == 0.0) & by_last & (fabs(last) < NOTHING);
         const bool at_word = (trust != 0.0) | silent;
@@ -147,6 +167,7 @@ SOFO_KERNEL(observe,
         next[LAST * n + i] = sofo_flush(last);
         next[LAST_ERROR * n + i] = sofo_flush(last_error);
         next[ENERGY * n + i] = energy;
+        next[SAMPLES * n + i] = samples;
         next[X * n + i] = sofo_flush(x);
         next[DOUBTED * n + i] = wild ? 1.0 : 0.0;
     }
@@ -166,15 +187,16 @@ static void find_silent(sofo_habits *habits, size_t n, const sofo_view *view,
     }
 }
 
-void sofo_habits_observe(sofo_habits *habits, const sofo_context *context, const sofo_view *view,
+sofo_status sofo_habits_observe(sofo_habits *habits, sofo_problem *problem, const sofo_view *view,
                          const sofo_ratios *settings, const double *extent)
 {
+    sofo_context *const context = &problem->context;
     const size_t n = context->n_inputs;
     /* The kernel reads each of these at an input before it writes its findings there. */
     double *const asked = habits->offset;
     double *const x = habits->change;
     double *const trust = habits->surprise;
-    evidence seen = {view->answered, view->x, extent, trust};
+    evidence seen = {asked, view->x, extent, trust};
     for (size_t i = 0; i < n; ++i) {
         trust[i] = settings->deadband[i] < 0.0 ? -1.0 : 0.0;
     }
@@ -187,13 +209,10 @@ void sofo_habits_observe(sofo_habits *habits, const sofo_context *context, const
         }
         seen.x = x;
     }
-    if (view->delay > 0) {
-        match_setpoints(habits, context, view, asked);
-        seen.asked = asked;
-    } else {
-        sofo_clear(2 * n, habits->ledger.next + LOW * n);
-    }
+    SOFO_TRY(sofo_part_apply(context, &problem->projection, view->answered, asked));
+    match_setpoints(context, habits, view, seen.x, asked);
     observe(context, habits, settings, &seen);
     find_silent(habits, n, view, settings);
     habits->x = habits->ledger.next + X * n;
+    return SOFO_OK;
 }

@@ -5,7 +5,7 @@
 #include "base/ledger.h"
 #include "stages/ratios.h"
 
-enum { SOFO_N_HABIT_FIELDS = 9 };
+enum { SOFO_N_HABIT_FIELDS = 10 };
 
 typedef struct sofo_habits {
     sofo_ledger ledger;
@@ -29,7 +29,7 @@ typedef struct sofo_habits {
         SOFO_ARRAY((habits).offset, n), SOFO_ARRAY((habits).silent, n)
 
 /* `extent` is the largest size that each input can have; 0 where that is unknown. */
-void sofo_habits_observe(sofo_habits *habits, const sofo_context *context, const sofo_view *view,
+sofo_status sofo_habits_observe(sofo_habits *habits, sofo_problem *problem, const sofo_view *view,
                          const sofo_ratios *settings, const double *extent);
 
 void sofo_habits_visit(const sofo_habits *habits, size_t n, const sofo_visitor *visitor);
