@@ -2,8 +2,6 @@
 
 #include "parts/sets/projection.h"
 
-/* An agent that gives nothing becomes a cap with this share of its extent as headroom. */
-#define PROBE 0.1
 #define ROUNDING 1e-9
 
 static double cap_of(const sofo_problem *problem, const sofo_outlook *outlook, size_t i)
@@ -11,10 +9,9 @@ static double cap_of(const sofo_problem *problem, const sofo_outlook *outlook, s
     if (!outlook->habits->silent[i]) {
         return problem->window != NULL ? problem->window->upper[i] : INFINITY;
     }
-    const double extent = outlook->scales->extent[i];
-    const double deadband = fabs(outlook->view->deadband[i]);
-    return extent > 0.0 ? fabs(outlook->habits->x[i]) + sofo_max(PROBE * extent, 2.0 * deadband)
-                        : sofo_max(fabs(outlook->view->iterate[i]), 2.0 * deadband);
+    const sofo_view *const view = outlook->view;
+    return fabs(outlook->habits->x[i]) +
+           sofo_probe(outlook->scales->extent[i], view->deadband[i], view->iterate[i]);
 }
 
 void sofo_leeway_open(const sofo_window *window, sofo_problem *problem, const sofo_outlook *outlook,

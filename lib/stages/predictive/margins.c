@@ -1,5 +1,5 @@
 /*
- * margin = sqrt( k^2 sum_i C_i^2 v_i u_i^2 + drift^2 + dither^2 ) + returns
+ * margin = sqrt( k^2 sum_i C_i^2 v_i u_i^2 + drift^2 + dither^2 ) + trend + returns
  *
  * The root is linearized at the last setpoint, so that the solver can also narrow a spread.
  */
@@ -36,24 +36,58 @@ static sofo_status find_variance(sofo_margins *margins, sofo_problem *problem,
     return sofo_multiply_all(problem, SOFO_PLAIN, habits->surprise, chance);
 }
 
+static bool any_at_word(const sofo_outlook *outlook)
+{
+    return outlook->view->headroom != NULL || outlook->habits->any_silent;
+}
+
+static sofo_status learn_errors(sofo_margins *margins, sofo_problem *problem,
+                                const sofo_outlook *outlook, sofo_program *program)
+{
+    const sofo_forecast *const forecast = outlook->forecast;
+    const size_t m = problem->context.n_outputs;
+    double *const chance = margins->sides;
+    double *const lag = margins->sides + m;
+    double *const loss = margins->rest + m;
+    SOFO_TRY(find_variance(margins, problem, outlook, program, chance));
+    if (any_at_word(outlook)) {
+        SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, outlook->habits->loss, loss));
+    }
+    for (size_t j = 0; j < m; ++j) {
+        loss[j] *= forecast->gain.value;
+        lag[j] = (double)outlook->view->delay + forecast->lags.lag[j] +
+                 (outlook->delays != NULL ? (double)outlook->delays->steps[j] : 0.0);
+    }
+    const sofo_misses misses = {.chance = chance,
+                                .variance = margins->variance,
+                                .loss = loss,
+                                .error = forecast->error,
+                                .correction = forecast->correction,
+                                .lag = lag,
+                                .attention = forecast->attention};
+    sofo_errors_learn(&margins->errors, &problem->context, problem->risk, &misses);
+    return SOFO_OK;
+}
+
+SOFO_KERNEL(add_drift, (const sofo_context *context, const sofo_margins *self, double inverse_gain),
+            (context, self, inverse_gain))
+{
+    const sofo_margins margins = *self;
+    const size_t n_sides = 2 * context->n_outputs;
+#pragma omp simd
+    for (size_t k = 0; k < n_sides; ++k) {
+        const double drift = margins.errors.drift[k] * inverse_gain;
+        margins.rest[k] = sofo_tame(sqrt(margins.rest[k] + drift * drift));
+        margins.returns[k] += margins.errors.trend[k] * inverse_gain;
+    }
+}
+
 static sofo_status find_risky_margins(sofo_margins *margins, sofo_problem *problem,
                                       const sofo_outlook *outlook, sofo_program *program)
 {
     const sofo_context *const context = &problem->context;
-    const sofo_forecast *const forecast = outlook->forecast;
-    const size_t m = context->n_outputs;
-    double *const chance = margins->sides;
-    double *const lag = margins->sides + m;
-    SOFO_TRY(find_variance(margins, problem, outlook, program, chance));
-    for (size_t j = 0; j < m; ++j) {
-        lag[j] = (double)outlook->view->delay + forecast->lags.lag[j] +
-                 (outlook->delays != NULL ? (double)outlook->delays->steps[j] : 0.0);
-    }
-    const sofo_misses misses = {chance, margins->variance, forecast->error, forecast->correction,
-                                lag};
-    sofo_errors_learn(&margins->errors, context, problem->risk, &misses);
-
     const double *const dither = outlook->view->dither;
+    SOFO_TRY(learn_errors(margins, problem, outlook, program));
     if (dither != NULL) {
         const double quantile = sofo_errors_gaussian(problem->risk);
         for (size_t i = 0; i < context->n_inputs; ++i) {
@@ -62,24 +96,17 @@ static sofo_status find_risky_margins(sofo_margins *margins, sofo_problem *probl
         }
         SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, margins->inputs, margins->rest));
     }
-    const double inverse_gain = 1.0 / forecast->next_gain.value;
-    for (size_t j = 0; j < m; ++j) {
-        const double drift = margins->errors.drift[j] * inverse_gain;
-        margins->rest[j] = sofo_tame(sqrt(margins->rest[j] + drift * drift));
-    }
+    sofo_copy(context->n_outputs, margins->rest, margins->rest + context->n_outputs);
+    add_drift(context, margins, 1.0 / outlook->forecast->next_gain.value);
     return SOFO_OK;
 }
 
 /* Each side counts the shortfalls that would harm it, were they made good, and none that help. */
 static sofo_status find_returns(sofo_margins *margins, sofo_problem *problem,
-                                const sofo_outlook *outlook, bool *any)
+                                const sofo_outlook *outlook)
 {
     const size_t m = problem->context.n_outputs;
     double *const returns = margins->returns;
-    if (outlook->view->headroom == NULL && !outlook->habits->any_silent) {
-        return SOFO_OK;
-    }
-    *any = true;
     for (size_t i = 0; i < problem->context.n_inputs; ++i) {
         margins->inputs[i] = sofo_falls_short(outlook, i) ? outlook->habits->offset[i] : 0.0;
     }
@@ -121,14 +148,16 @@ SOFO_KERNEL(draw_sides,
 #pragma omp simd
     for (size_t j = 0; j < m; ++j) {
         const double room = (1.0 - LEAST_BAND) * (bounds[j] + bounds[m + j]);
-        const double rest = sofo_min(margins.rest[j], 0.5 * room);
+        const double rest_up = sofo_min(margins.rest[j], 0.5 * room);
+        const double rest_down = sofo_min(margins.rest[m + j], 0.5 * room);
+        const double left = room - rest_up - rest_down;
         const double variance = margins.variance[j];
         const double k_up = room > 0.0 ? margins.errors.factors[j] : 0.0;
         const double k_down = room > 0.0 ? margins.errors.factors[m + j] : 0.0;
-        const root up = take_root(k_up * k_up * variance, rest);
-        const root down = take_root(k_down * k_down * variance, rest);
-        const double rise = sofo_min(margins.returns[j], room - 2.0 * rest);
-        const double fall = sofo_min(margins.returns[m + j], room - 2.0 * rest - rise);
+        const root up = take_root(k_up * k_up * variance, rest_up);
+        const root down = take_root(k_down * k_down * variance, rest_down);
+        const double rise = sofo_min(margins.returns[j], left);
+        const double fall = sofo_min(margins.returns[m + j], left - rise);
         bounds[j] -= up.fixed + rise;
         bounds[m + j] -= down.fixed + fall;
         slopes[j] = k_up * k_up * up.inverse;
@@ -159,7 +188,7 @@ static void draw_disc(const sofo_margins *margins, size_t m, const sofo_outlook 
         const double factor = program->spread != NULL ? margins->errors.factors[side] : 0.0;
         disc->slopes[t] = share * factor * factor;
         of_agents += disc->slopes[t] * margins->variance[j];
-        rest += share * margins->rest[j] * margins->rest[j];
+        rest += share * margins->rest[side] * margins->rest[side];
         returns += sqrt(share) * margins->returns[side];
         known &= forecast->n_unknown == 0 || !forecast->unknown[j];
     }
@@ -199,19 +228,20 @@ sofo_status sofo_margins_draw(sofo_margins *margins, sofo_problem *problem,
                               const sofo_outlook *outlook, sofo_program *program)
 {
     const size_t m = problem->context.n_outputs;
-    bool any = problem->risk > 0.0;
     program->spread = NULL;
     state_bounds(m, outlook, program);
     sofo_clear(m, margins->variance);
-    sofo_clear(m, margins->rest);
+    sofo_clear(2 * m, margins->rest);
     sofo_clear(2 * m, margins->returns);
+    if (any_at_word(outlook)) {
+        SOFO_TRY(find_returns(margins, problem, outlook));
+    }
     if (problem->risk > 0.0) {
         SOFO_TRY(find_risky_margins(margins, problem, outlook, program));
     } else {
         sofo_clear(2 * m, margins->errors.factors);
     }
-    SOFO_TRY(find_returns(margins, problem, outlook, &any));
-    if (any) {
+    if (problem->risk > 0.0 || any_at_word(outlook)) {
         draw_sides(&problem->context, margins, program);
     } else {
         sofo_clear(2 * m, margins->sides);

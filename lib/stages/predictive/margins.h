@@ -15,14 +15,14 @@ typedef struct sofo_margins {
     /* Scratch. */
     double *inputs;
     double *variance;
-    double *rest;    /* the margin for what the agents' randomness does not cause */
-    double *returns; /* for each side: what the agents that fall short could add */
+    double *rest;    /* for each side: the root's part that the agents' randomness does not cause */
+    double *returns; /* for each side: the trend, and what the agents that fall short could add */
 } sofo_margins;
 
 #define SOFO_MARGINS_ARRAYS(margins, n, m)                                                         \
     SOFO_ERRORS_ARRAYS((margins).errors, m), SOFO_ARRAY((margins).sides, sofo_size_product(2, m)), \
         SOFO_ARRAY((margins).spread, n), SOFO_ARRAY((margins).inputs, n),                          \
-        SOFO_ARRAY((margins).variance, m), SOFO_ARRAY((margins).rest, m),                          \
+        SOFO_ARRAY((margins).variance, m), SOFO_ARRAY((margins).rest, sofo_size_product(2, m)),    \
         SOFO_ARRAY((margins).returns, sofo_size_product(2, m))
 
 /* Writes the program's base, bounds, slopes, spread and discs. */

@@ -2,7 +2,8 @@
 
 #include "stages/predictive/solver/rows.h"
 
-/* A margin is an estimate: its limit counts as met while this share of it is kept. */
+/* A margin is an estimate: a limit fails its risk only if it is broken with less of it than this.
+ */
 #define KEPT_MARGIN 0.5
 #define LARGEST (2.0 / SOFO_TINY)
 
@@ -78,6 +79,19 @@ static void enter_free(const sofo_outcome *outcome, const sofo_workspace *work,
     }
 }
 
+static bool is_broken_now(const sofo_workspace *work, const sofo_outlook *outlook, size_t limit)
+{
+    const size_t m = work->problem->context.n_outputs;
+    const double *const y = outlook->forecast->y;
+    if (limit < 2 * m) {
+        return limit < m ? y[limit] > outlook->bounds->upper[limit]
+                         : y[limit - m] < outlook->bounds->lower[limit - m];
+    }
+    const uint32_t *const pair = work->program->discs[limit - 2 * m].outputs;
+    const double radius = outlook->magnitudes->radius[limit - 2 * m];
+    return y[pair[0]] * y[pair[0]] + y[pair[1]] * y[pair[1]] > radius * radius;
+}
+
 void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work,
                          const sofo_outlook *outlook, const sofo_margins *margins,
                          sofo_ending ending)
@@ -89,8 +103,10 @@ void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work
         const sofo_standing standing = sofo_stand(work, k);
         const double margin =
             k < 2 * m ? margins->sides[k] : outlook->magnitudes->margins[k - 2 * m];
+        const double missing = standing.excess - standing.tolerance;
         const bool unmet =
-            ending.final && standing.excess > standing.tolerance + (1.0 - KEPT_MARGIN) * margin;
+            ending.final && (missing > margin || (missing > (1.0 - KEPT_MARGIN) * margin &&
+                                                  is_broken_now(work, outlook, k)));
         const bool binds = standing.multiplier > 0.0;
         const entry limit = {
             .state = unmet ? SOFO_LIMIT_UNMET : (binds ? SOFO_LIMIT_BINDING : SOFO_LIMIT_FREE),

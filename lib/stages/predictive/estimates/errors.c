@@ -3,40 +3,52 @@
  * takes effect. Each has a deviation, and a factor k that follows the shape of its law. With z the
  * error over its deviation, k moves until
  *
- *     ( E[z^p] / (that of a Gaussian whose quantile is k) + P(z > k) / risk ) / 2 = 1.
+ *     1/4 E[z^p] / (that of a Gaussian whose quantile is k) + 3/4 P(z > k) / risk = 1.
  *
  * The moment lets k learn from every step, and not from the rare violations alone. The second term
- * keeps the share of violations under twice the risk, whatever the law.
+ * keeps the share of violations under 4/3 of the risk in the long run, whatever the law.
  */
 #include "errors.h"
 
 #include "base/gaussian.h"
 #include "stages/predictive/estimates/ranges.h"
 
-/* One violation raises k by half this share, once the start is over. */
+/* One violation raises k by about this share, once the start is over. */
 #define LEAST_RATE 0.15
 #define LARGEST_RISE 0.25
 /* The Gaussian that k starts from counts as this many samples. */
 #define PRIOR 8.0
-#define DRIFT_MEMORY 64.0
+#define DRIFT_MEMORY 128.0
+/* The risk is a share of all steps, so an error counts for less while it can break no limit. */
+#define WHILE_FREE 0.25
 /* The errors of a cold start tell of the model, and not of the disturbance. */
 #define SKIPPED 4.0
 #define LEAST_SHAPE 0.05
 #define MOST_SHAPE 16.0
 #define LONGEST 1e15
 
-/* The shapes are factors over the Gaussian one. The drift is summed over blocks of steps. */
-enum { UP, DOWN, CHANCES, SHAPE, VARIANCE, BLOCKS, SUM, AGE };
+/*
+ * The drift is summed over blocks as long as the delay. Shapes are factors over the Gaussian one.
+ * Each of the last three is two fields, for the upper and the lower side.
+ */
+enum { SUM, AGE, BLOCKS, LAST, SQUARE, PRODUCT, CHANCES, VARIANCE, DRIFT = 9, CHANCE = 11 };
+
+#define SQUARES (16.0 * SOFO_VAST * SOFO_VAST)
 
 static const sofo_field fields[SOFO_N_ERROR_FIELDS] = {
-    [UP] = {"errors.up", LEAST_SHAPE, MOST_SHAPE, 1.0},
-    [DOWN] = {"errors.down", LEAST_SHAPE, MOST_SHAPE, 1.0},
-    [CHANCES] = {"errors.chances", 0.0, LONGEST, 0.0},
-    [SHAPE] = {"errors.shape", LEAST_SHAPE, MOST_SHAPE, 1.0},
-    [VARIANCE] = {"errors.variance", 0.0, 2.0 * SOFO_VAST *SOFO_VAST, 0.0},
-    [BLOCKS] = {"errors.blocks", 0.0, LONGEST, 0.0},
     [SUM] = {"errors.sum", -SOFO_VAST, SOFO_VAST, 0.0},
     [AGE] = {"errors.age", 0.0, LONGEST, 0.0},
+    [BLOCKS] = {"errors.blocks", 0.0, LONGEST, 0.0},
+    [LAST] = {"errors.last", -SOFO_VAST, SOFO_VAST, 0.0},
+    [SQUARE] = {"errors.square", 0.0, SQUARES, 0.0},
+    [PRODUCT] = {"errors.product", -SQUARES, SQUARES, 0.0},
+    [CHANCES] = {"errors.chances", 0.0, LONGEST, 0.0},
+    [VARIANCE] = {"errors.variance_up", 0.0, SQUARES, 0.0},
+    [VARIANCE + 1] = {"errors.variance_down", 0.0, SQUARES, 0.0},
+    [DRIFT] = {"errors.drift_up", LEAST_SHAPE, MOST_SHAPE, 1.0},
+    [DRIFT + 1] = {"errors.drift_down", LEAST_SHAPE, MOST_SHAPE, 1.0},
+    [CHANCE] = {"errors.chance_up", LEAST_SHAPE, MOST_SHAPE, 1.0},
+    [CHANCE + 1] = {"errors.chance_down", LEAST_SHAPE, MOST_SHAPE, 1.0},
 };
 
 void sofo_errors_visit(const sofo_errors *errors, size_t m, const sofo_visitor *visitor)
@@ -74,12 +86,12 @@ static tail tail_at(double risk)
 }
 
 /* `z` is the sample over the Gaussian quantile. `rate` is 0 where there is no sample. */
-SOFO_INLINE double follow(tail law, double shape, double z, double rate)
+SOFO_INLINE double follow(tail law, double shape, double z, double exposure, double rate)
 {
     const double share = sofo_clamp(z / shape, 0.0, 16.0);
     const double weight =
-        raise(share, law.power) * (0.5 / law.moment) + (share > 1.0 ? 0.5 / law.risk : 0.0);
-    const double rise = sofo_min(rate * (weight - 1.0), LARGEST_RISE);
+        raise(share, law.power) * (0.25 / law.moment) + (share > 1.0 ? 0.75 / law.risk : 0.0);
+    const double rise = sofo_min(rate * (exposure * weight - 1.0), LARGEST_RISE);
     return sofo_clamp(shape * (1.0 + rise), LEAST_SHAPE, MOST_SHAPE);
 }
 
@@ -88,54 +100,98 @@ SOFO_INLINE double rate_after(tail law, double samples)
     return sofo_max(1.0 / (law.power * (samples + PRIOR)), LEAST_RATE * sofo_min(law.risk, 0.05));
 }
 
-SOFO_KERNEL(learn,
-            (const sofo_context *context, const sofo_errors *self, const tail *given,
-             const sofo_misses *found),
-            (context, self, given, found))
+SOFO_INLINE double drift_weight(double blocks)
+{
+    return 1.0 / sofo_clamp(blocks - SKIPPED + 1.0, 1.0, DRIFT_MEMORY);
+}
+
+/* The share of one block's drift that the next one repeats. */
+SOFO_INLINE double persistence(const double *state, size_t m, size_t j)
+{
+    return sofo_clamp(state[PRODUCT * m + j] / sofo_max(state[SQUARE * m + j], DBL_MIN), 0.0, 1.0);
+}
+
+SOFO_KERNEL(sum_drift,
+            (const sofo_context *context, const sofo_errors *errors, const sofo_misses *found),
+            (context, errors, found))
 {
     const size_t m = context->n_outputs;
-    const sofo_errors errors = *self;
     const sofo_misses misses = *found;
-    const tail law = *given;
-    const double *const now = errors.ledger.now;
-    double *const next = errors.ledger.next;
+    const double *const now = errors->ledger.now;
+    double *const next = errors->ledger.next;
+    double *const expected = errors->drift;
+    double *const trend = errors->trend;
 #pragma omp simd
     for (size_t j = 0; j < m; ++j) {
         const double error = misses.error[j];
         const double age = now[AGE * m + j];
         const double blocks = now[BLOCKS * m + j];
-        const double sum = now[SUM * m + j];
-        const double before = now[VARIANCE * m + j];
+        const double last = now[LAST * m + j];
+        const double square = now[SQUARE * m + j];
+        const double product = now[PRODUCT * m + j];
+        const double sum = now[SUM * m + j] + misses.loss[j];
         const bool ends = !isnan(error) & (age >= misses.lag[j]);
-        const double drift = sofo_tame(sum + (ends ? error : 0.0));
         const bool counts = ends & (blocks >= SKIPPED);
-        const double weight = 1.0 / sofo_clamp(blocks - SKIPPED + 1.0, 1.0, DRIFT_MEMORY);
-        const double variance =
-            sofo_flush(before + (counts ? weight : 0.0) * (drift * drift - before));
-        const double drift_z = fabs(drift) / (law.quantile * sqrt(sofo_max(before, DBL_MIN)));
-        const bool judged = counts & (blocks >= SKIPPED + PRIOR) & (before > 0.0);
-        const double shape =
-            follow(law, now[SHAPE * m + j], drift_z, judged ? rate_after(law, blocks) : 0.0);
-        next[SHAPE * m + j] = shape;
-        next[VARIANCE * m + j] = variance;
-        next[BLOCKS * m + j] = sofo_min(blocks + (ends ? 1.0 : 0.0), LONGEST);
+        const double drift = counts ? sofo_flush(sofo_tame(sum + error)) : last;
+        const double weight = counts ? drift_weight(blocks) : 0.0;
         next[SUM * m + j] = ends ? 0.0 : sofo_tame(sum + misses.correction[j]);
         next[AGE * m + j] = ends ? 0.0 : sofo_min(age + 1.0, LONGEST);
-        errors.drift[j] = law.quantile * shape * sqrt(variance);
+        next[BLOCKS * m + j] = sofo_min(blocks + (ends ? 1.0 : 0.0), LONGEST);
+        next[LAST * m + j] = drift;
+        next[SQUARE * m + j] = sofo_flush(square + weight * (drift * drift - square));
+        next[PRODUCT * m + j] = sofo_flush(product + weight * (drift * last - product));
+
+        /* A trend towards a limit is met in advance; one away from it is not relied on. */
+        const double repeated = persistence(now, m, j);
+        expected[j] = repeated * sofo_max(last, 0.0);
+        expected[m + j] = repeated * sofo_max(-last, 0.0);
+        trend[j] = repeated * sofo_max(drift, 0.0);
+        trend[m + j] = repeated * sofo_max(-drift, 0.0);
+    }
+}
+
+/* The side's `drift` comes in as the trend that the last block was expected to have. */
+SOFO_KERNEL(learn_side,
+            (const sofo_context *context, const sofo_errors *errors, const tail *given,
+             const sofo_misses *found, size_t side),
+            (context, errors, given, found, side))
+{
+    const size_t m = context->n_outputs;
+    const sofo_misses misses = *found;
+    const tail law = *given;
+    const double sign = side == 0 ? 1.0 : -1.0;
+    const double *const now = errors->ledger.now;
+    double *const next = errors->ledger.next;
+    double *const drift = errors->drift + side * m;
+    double *const factors = errors->factors + side * m;
+#pragma omp simd
+    for (size_t j = 0; j < m; ++j) {
+        const double exposure = misses.attention[j] > 0.0 ? 1.0 : WHILE_FREE;
+        const double blocks = now[BLOCKS * m + j];
+        const bool counts = (next[BLOCKS * m + j] > blocks) & (blocks >= SKIPPED);
+        const double miss = sofo_max(sign * next[LAST * m + j] - drift[j], 0.0);
+        const double before = now[(VARIANCE + side) * m + j];
+        const double variance = sofo_flush(before + (counts ? drift_weight(blocks) : 0.0) *
+                                                        (2.0 * miss * miss - before));
+        const bool judged = counts & (blocks >= SKIPPED + PRIOR) & (before > 0.0);
+        const double drift_shape = follow(law, now[(DRIFT + side) * m + j],
+                                          miss / (law.quantile * sqrt(sofo_max(before, DBL_MIN))),
+                                          exposure, judged ? rate_after(law, blocks) : 0.0);
+        next[(VARIANCE + side) * m + j] = variance;
+        next[(DRIFT + side) * m + j] = drift_shape;
+        drift[j] = law.quantile * drift_shape * sqrt(variance);
 
         /* The agents' law is learnt only while it matters beside the drift. */
         const double chances = now[CHANCES * m + j];
         const double expected = misses.variance[j];
-        const bool matters = expected > sofo_max(0.01 * variance, SOFO_TINY);
-        const double z = misses.chance[j] / (law.quantile * sqrt(sofo_max(expected, SOFO_TINY)));
-        const double rate = matters ? rate_after(law, chances) : 0.0;
-        const double up = follow(law, now[UP * m + j], z, rate);
-        const double down = follow(law, now[DOWN * m + j], -z, rate);
-        next[UP * m + j] = up;
-        next[DOWN * m + j] = down;
+        const bool matters = expected > sofo_max(0.01 * now[SQUARE * m + j], SOFO_TINY);
+        const double z =
+            sign * misses.chance[j] / (law.quantile * sqrt(sofo_max(expected, SOFO_TINY)));
+        const double chance_shape = follow(law, now[(CHANCE + side) * m + j], z, exposure,
+                                           matters ? rate_after(law, chances) : 0.0);
+        next[(CHANCE + side) * m + j] = chance_shape;
         next[CHANCES * m + j] = sofo_min(chances + (matters ? 1.0 : 0.0), LONGEST);
-        errors.factors[j] = law.quantile * up;
-        errors.factors[m + j] = law.quantile * down;
+        factors[j] = law.quantile * chance_shape;
     }
 }
 
@@ -143,5 +199,7 @@ void sofo_errors_learn(sofo_errors *errors, const sofo_context *context, double 
                        const sofo_misses *misses)
 {
     const tail law = tail_at(risk);
-    learn(context, errors, &law, misses);
+    sum_drift(context, errors, misses);
+    learn_side(context, errors, &law, misses, 0);
+    learn_side(context, errors, &law, misses, 1);
 }

@@ -4,27 +4,32 @@
 
 #include "base/ledger.h"
 
-enum { SOFO_N_ERROR_FIELDS = 8 };
+enum { SOFO_N_ERROR_FIELDS = 13 };
 
 typedef struct sofo_errors {
     sofo_ledger ledger;
 
-    /* This step's findings. */
-    double *factors; /* for each side: how many of the agents' deviations its margin needs */
-    double *drift;   /* for each output: the margin that the disturbance needs */
+    /* This step's findings, for each side: first the upper limits, then the lower ones. */
+    double *factors; /* how many of the agents' deviations the margin needs */
+    double *drift;   /* the margin that the disturbance needs, beyond its trend */
+    double *trend;   /* how far the disturbance will go on towards the limit */
 } sofo_errors;
 
 #define SOFO_ERRORS_ARRAYS(errors, m)                                                              \
     SOFO_LEDGER_ARRAYS((errors).ledger, SOFO_N_ERROR_FIELDS, m),                                   \
-        SOFO_ARRAY((errors).factors, sofo_size_product(2, m)), SOFO_ARRAY((errors).drift, m)
+        SOFO_ARRAY((errors).factors, sofo_size_product(2, m)),                                     \
+        SOFO_ARRAY((errors).drift, sofo_size_product(2, m)),                                       \
+        SOFO_ARRAY((errors).trend, sofo_size_product(2, m))
 
 /* One step's errors, for each output. */
 typedef struct sofo_misses {
     const double *chance;     /* what the agents' randomness added */
     const double *variance;   /* what that was expected to have */
+    const double *loss;       /* what agents that are taken at their word failed to keep up */
     const double *error;      /* the reading less its forecast; NaN if there was none */
     const double *correction; /* how much of that the forecast took in */
     const double *lag;        /* the steps by which its reading is late */
+    const double *attention;  /* above 0 if it has lately steered the agents */
 } sofo_misses;
 
 /* The standard deviations that a Gaussian error needs at this risk, which is above 0. */

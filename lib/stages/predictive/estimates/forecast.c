@@ -128,8 +128,8 @@ SOFO_KERNEL(correct, (const sofo_context *context, const sofo_forecast *self), (
         const double last_error = now[LAST_ERROR * m + j];
         const double moved = next[MOVED * m + j];
         const double known = now[KNOWN * m + j];
-        const double turn = error * last_error;
-        const double vote = (turn > 0.0 ? 1.0 : 0.0) - (turn < 0.0 ? 1.0 : 0.0);
+        const double vote =
+            sofo_clamp(error * last_error / sofo_max(typical * typical, DBL_MIN), -1.0, 1.0);
         const double trust = sofo_clamp(
             now[TRUST * m + j] + (read ? TRUST_STEP : 0.0) * (vote + TRUST_BIAS), LEAST_TRUST, 1.0);
         const double correction = (fabs(error) > NEWS * typical ? 1.0 : trust) * error;

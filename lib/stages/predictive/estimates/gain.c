@@ -27,14 +27,24 @@ void sofo_gain_learn(sofo_gain *gain, double slope, double weight)
     const bool agree =
         spare > 0.25 && 3.0 * ERRORS * sqrt(gain->variance * gain->concentration / spare) <
                             spare * spare * gain->mean;
-    gain->value = agree && gain->mean > LEAST_SLOPE ? sofo_clamp(gain->mean, 1.0, SOFO_MOST_GAIN)
-                                                    : gain->value - FADING * (gain->value - 1.0);
+    const bool adopts = agree && gain->mean > LEAST_SLOPE;
+    const double goal = adopts ? sofo_clamp(gain->mean, 1.0, SOFO_MOST_GAIN) : 1.0;
+    const double say = gain->weight < gain->support ? gain->weight / gain->support : 1.0;
+    gain->support = sofo_flush((1.0 - FADING) * gain->support);
+    if (goal > gain->value) {
+        gain->value = goal;
+        gain->support = sofo_max(gain->support, gain->weight);
+    } else {
+        gain->value =
+            sofo_max(gain->value + say * (adopts ? 1.0 : FADING) * (goal - gain->value), 1.0);
+    }
 }
 
 void sofo_gain_visit(sofo_gain *gain, const sofo_visitor *visitor)
 {
     const double most = 2.0 * SOFO_MOST_GAIN;
     sofo_visit(visitor, "gain.value", &gain->value, 1, 1.0, SOFO_MOST_GAIN, 1.0);
+    sofo_visit(visitor, "gain.support", &gain->support, 1, 0.0, SOFO_VAST, 0.0);
     sofo_visit(visitor, "gain.weight", &gain->weight, 1, 0.0, SOFO_VAST, 0.0);
     sofo_visit(visitor, "gain.mean", &gain->mean, 1, -most, most, 1.0);
     sofo_visit(visitor, "gain.variance", &gain->variance, 1, 0.0, 16.0 * most * most, 0.0);

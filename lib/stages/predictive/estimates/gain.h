@@ -9,6 +9,7 @@
 
 typedef struct sofo_gain {
     double value;
+    double support; /* the weight of the moves that set it; smaller ones do little to unset it */
 
     /* Of the recent slopes, each weighted by the square of its move. */
     double weight;

@@ -82,13 +82,15 @@ SOFO_KERNEL(match_setpoints,
             goes_by_last(mean, now[MEAN_ERROR * n + i], now[LAST_ERROR * n + i]) ? last : mean;
         const double fitting = x[i] / (fabs(ratio) < NOTHING ? 1.0 : ratio);
         const double left = asked[i];
-        asked[i] = isnan(fitting) ? u : sofo_clamp(fitting, sofo_min(low, left), sofo_max(high, left));
+        asked[i] =
+            isnan(fitting) ? u : sofo_clamp(fitting, sofo_min(low, left), sofo_max(high, left));
         next[LOW * n + i] = sofo_flush(low);
         next[HIGH * n + i] = sofo_flush(high);
     }
 }
 
-/* What one step tells of the inputs. `trust` is above 0 for a cap, below for a compliant input. */
+/* What one step tells of the inputs. `trust` is a cap's headroom, and below 0 for a compliant
+ * input. */
 typedef struct evidence {
     const double *asked;
     const double *x; /* NaN where there is no reading */
@@ -143,7 +145,8 @@ SOFO_KERNEL(observe,
 
         const double samples = now[SAMPLES * n + i] + (learns ? 1.0 : 0.0);
         const bool shunned = read & (4.0 * asked * asked < energy);
-        const double hope = shunned ? HOPE * sofo_max(ratios.least_weight, 1.0 / (samples + 1.0)) : 0.0;
+        const double hope =
+            shunned ? HOPE * sofo_max(ratios.least_weight, 1.0 / (samples + 1.0)) : 0.0;
         mean += (mean < 0.0) | (mean * mean < mean_error) ? hope * (1.0 - mean) : 0.0;
         last += last <= -NOTHING ? hope * (1.0 - last) : 0.0;
 
@@ -151,8 +154,10 @@ SOFO_KERNEL(observe,
         const bool silent = (trust == 0.0) & by_last & (fabs(last) < NOTHING);
         const bool at_word = (trust != 0.0) | silent;
         const bool falls_short = ((trust > 0.0) | silent) & (fabs(x) < fabs(asked));
-        const double slack = CALIBRATION * fabs(asked);
-        const double offset = falls_short ? asked - x : sofo_clamp(asked - x, -slack, slack);
+        /* Its cap will come down to the headroom, so no more than that stays missing. */
+        const double room = silent ? sofo_probe(extent, ratios.deadband[i], asked) : trust;
+        const double most = falls_short ? room : CALIBRATION * fabs(asked);
+        const double offset = sofo_clamp(asked - x, -most, most);
         const double ratio_now = by_last ? last : mean;
         const double variance = by_last ? last_error : mean_error;
         habits.mean[i] = at_word ? 1.0 : ratio_now;
@@ -160,6 +165,8 @@ SOFO_KERNEL(observe,
         habits.scatter[i] = (at_word | by_last) ? 0.0 : variance;
         habits.offset[i] = at_word ? offset : 0.0;
         habits.surprise[i] = (at_word | !learns) ? 0.0 : x - expected;
+        const double lost = sofo_min(fabs(asked), fabs(last_x)) - fabs(x);
+        habits.loss[i] = (falls_short & (lost > 0.0)) ? copysign(lost, -asked) : 0.0;
         habits.change[i] = since_start * (x - last_x);
 
         next[MEAN * n + i] = sofo_flush(mean);
@@ -188,7 +195,7 @@ static void find_silent(sofo_habits *habits, size_t n, const sofo_view *view,
 }
 
 sofo_status sofo_habits_observe(sofo_habits *habits, sofo_problem *problem, const sofo_view *view,
-                         const sofo_ratios *settings, const double *extent)
+                                const sofo_ratios *settings, const double *extent)
 {
     sofo_context *const context = &problem->context;
     const size_t n = context->n_inputs;
@@ -201,7 +208,7 @@ sofo_status sofo_habits_observe(sofo_habits *habits, sofo_problem *problem, cons
         trust[i] = settings->deadband[i] < 0.0 ? -1.0 : 0.0;
     }
     for (size_t i = 0; view->headroom != NULL && i < n; ++i) {
-        trust[i] = sofo_is_capped(view, i) ? 1.0 : trust[i];
+        trust[i] = sofo_is_capped(view, i) ? view->headroom[i] : trust[i];
     }
     if (view->missing.n_x > 0) {
         for (size_t i = 0; i < n; ++i) {

@@ -14,6 +14,7 @@ typedef struct sofo_habits {
     const double *x;  /* the reading, or what stands in for a missing or a wild one */
     double *change;   /* of that since the last step */
     double *surprise; /* the part of it that chance added to the forecast */
+    double *loss;     /* the part of the change by which it newly falls short */
     double *mean;
     double *variance; /* of the ratio about `mean` */
     double *scatter;  /* the part of that which is new at every step */
@@ -24,13 +25,20 @@ typedef struct sofo_habits {
 
 #define SOFO_HABITS_ARRAYS(habits, n)                                                              \
     SOFO_LEDGER_ARRAYS((habits).ledger, SOFO_N_HABIT_FIELDS, n), SOFO_ARRAY((habits).change, n),   \
-        SOFO_ARRAY((habits).surprise, n), SOFO_ARRAY((habits).mean, n),                            \
-        SOFO_ARRAY((habits).variance, n), SOFO_ARRAY((habits).scatter, n),                         \
-        SOFO_ARRAY((habits).offset, n), SOFO_ARRAY((habits).silent, n)
+        SOFO_ARRAY((habits).surprise, n), SOFO_ARRAY((habits).loss, n),                            \
+        SOFO_ARRAY((habits).mean, n), SOFO_ARRAY((habits).variance, n),                            \
+        SOFO_ARRAY((habits).scatter, n), SOFO_ARRAY((habits).offset, n),                           \
+        SOFO_ARRAY((habits).silent, n)
+
+/* An agent that gives nothing becomes a cap, with this headroom. */
+SOFO_INLINE double sofo_probe(double extent, double deadband, double u)
+{
+    return sofo_max(extent > 0.0 ? 0.1 * extent : fabs(u), 2.0 * fabs(deadband));
+}
 
 /* `extent` is the largest size that each input can have; 0 where that is unknown. */
 sofo_status sofo_habits_observe(sofo_habits *habits, sofo_problem *problem, const sofo_view *view,
-                         const sofo_ratios *settings, const double *extent);
+                                const sofo_ratios *settings, const double *extent);
 
 void sofo_habits_visit(const sofo_habits *habits, size_t n, const sofo_visitor *visitor);
 

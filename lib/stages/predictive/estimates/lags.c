@@ -6,12 +6,13 @@
 #include "stages/predictive/estimates/ranges.h"
 
 #define MEMORY 0.97
-/* One load step that happens to look like an echo can cut the misfit to 0.4, but no further. */
-#define CLEARLY 0.35
-/* Nor does a lag win by expecting nothing yet: it must explain some of the changes. */
-#define UNEXPLAINED 0.75
-/* A change counts for no more than this many of the largest move that could have caused it. */
-#define MOST_MOVES 4.0
+/*
+ * A lag wins once its misfit, plus one miss, is under this share of the present lag's, and of that
+ * of expecting nothing. Every step counts alike, so no single load step can pass for an echo.
+ */
+#define CLEARLY 0.5
+#define DOUBT 1.0
+#define MOST_MISFIT (8.0 / (1.0 - MEMORY))
 
 enum { NONE = SOFO_N_LAGS, N_GUESSES };
 
@@ -53,16 +54,19 @@ void sofo_lags_learn(sofo_lags *lags, const sofo_context *context, size_t output
     if (isnan(change)) {
         return;
     }
-    const double counted = sofo_clamp(change, -MOST_MOVES * largest, MOST_MOVES * largest);
+    if (largest == 0.0) {
+        return;
+    }
+    const double inverse = 1.0 / sofo_max(sofo_max(largest, fabs(change)), DBL_MIN);
     size_t best = 0;
     for (size_t guess = 0; guess < N_GUESSES; ++guess) {
-        const double error = sofo_tame(counted - unseen[guess]);
-        misfit[guess] = sofo_flush(MEMORY * misfit[guess] + (1.0 - MEMORY) * error * error);
+        const double error = (change - unseen[guess]) * inverse;
+        misfit[guess] = sofo_flush(MEMORY * misfit[guess] + error * error);
         unseen[guess] = 0.0;
         best = misfit[guess] < misfit[best] ? guess : best;
     }
-    if (misfit[best] < CLEARLY * misfit[(size_t)lags->lag[output]] &&
-        misfit[best] < UNEXPLAINED * misfit[NONE]) {
+    const double rival = sofo_min(misfit[(size_t)lags->lag[output]], misfit[NONE]);
+    if (misfit[best] + DOUBT < CLEARLY * rival) {
         lags->lag[output] = (double)best;
     }
 }
@@ -73,5 +77,5 @@ void sofo_lags_visit(const sofo_lags *lags, size_t m, const sofo_visitor *visito
     sofo_visit(visitor, "lags.lag", lags->lag, m, 0.0, SOFO_N_LAGS - 1, 0.0);
     sofo_visit(visitor, "lags.moves", lags->moves, SOFO_N_LAGS * m, -vast, vast, 0.0);
     sofo_visit(visitor, "lags.unseen", lags->unseen, N_GUESSES * m, -vast, vast, 0.0);
-    sofo_visit(visitor, "lags.misfit", lags->misfit, N_GUESSES * m, 0.0, 2.0 * vast * vast, 0.0);
+    sofo_visit(visitor, "lags.misfit", lags->misfit, N_GUESSES * m, 0.0, MOST_MISFIT, 0.0);
 }

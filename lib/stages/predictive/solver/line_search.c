@@ -7,7 +7,7 @@
 #include "base/refusal.h"
 #include "stages/predictive/solver/products.h"
 
-enum { MOST_TRIALS = 40 };
+enum { MOST_TRIALS = 60 };
 /* The search ends where the slope has fallen to this share. */
 #define FLAT_ENOUGH 0.1
 
@@ -88,11 +88,10 @@ typedef struct point {
     double slope;
 } point;
 
-/* Secants find the root of a smooth slope, and halving that of a stepped one: they take turns. */
-static double next_trial(int trial, point low, point high, double safe)
+static double next_trial(bool halves, point low, point high, double safe)
 {
     const double floor = sofo_max(low.t, safe);
-    if (trial % 2 != 0) {
+    if (halves) {
         return high.t > 4.0 * floor ? sqrt(floor) * sqrt(high.t) : 0.5 * (floor + high.t);
     }
     const double root = low.t + (high.t - low.t) * (low.slope / (low.slope - high.slope));
@@ -125,13 +124,17 @@ sofo_status sofo_line_search(sofo_workspace *work, double *share)
             return SOFO_OK;
         }
         safe = trial == 0 ? safe_share(work, start) : safe;
-        /* Past the root is good too, if what is lost there is less than what is surely gained. */
+        /* Just past the root is good too, if less is lost there than is surely gained. */
         const double gained = sofo_max(0.5 * safe * start, low.t * low.slope);
-        if (now.t <= safe || (now.slope < 0.0 && -now.slope * now.t <= 0.5 * gained)) {
+        if (now.t <= safe || (now.slope < 0.0 && -now.slope <= FLAT_ENOUGH * start &&
+                              -now.slope * now.t <= 0.5 * gained)) {
             return SOFO_OK;
         }
-        *(now.slope > 0.0 ? &low : &high) = now;
-        now.t = next_trial(trial, low, high, safe);
+        /* Secants find the root of a smooth slope, and halving that of a stepped one. */
+        point *const end = now.slope > 0.0 ? &low : &high;
+        const bool stepped = trial > 0 && fabs(now.slope) > 0.5 * fabs(end->slope);
+        *end = now;
+        now.t = next_trial(stepped, low, high, safe);
     }
     *share = sofo_max(low.t, safe);
     return sofo_try_move(work, work->z, *share);
