@@ -15,12 +15,12 @@
 
 /* One violation raises k by about this share, once the start is over. */
 #define LEAST_RATE 0.15
-#define LARGEST_RISE 0.25
+#define LARGEST_RISE 0.125
 /* The Gaussian that k starts from counts as this many samples. */
 #define PRIOR 8.0
-#define DRIFT_MEMORY 128.0
+#define DRIFT_MEMORY 256.0
 /* The risk is a share of all steps, so an error counts for less while it can break no limit. */
-#define WHILE_FREE 0.25
+#define WHILE_FREE 0.1
 /* The errors of a cold start tell of the model, and not of the disturbance. */
 #define SKIPPED 4.0
 #define LEAST_SHAPE 0.05
