@@ -48,6 +48,8 @@ typedef struct sofo_part_type {
     /* Sets, optional: the projection within a window, where clipping first would miss it. */
     void (*apply_within)(const sofo_context *context, const sofo_part *part,
                          const sofo_window *window, const double *in, double *out);
+    /* Sets, optional: writes bounds that hold the whole set. */
+    void (*enclose)(const sofo_part *part, double *lower, double *upper);
     /* Sets: how many neighbouring inputs the projection ties together; 0 for all of them. */
     size_t agent_size;
 } sofo_part_type;

@@ -100,10 +100,44 @@ static sofo_status multiply(sofo_context *context, const sofo_part *part, sofo_d
     return SOFO_OK;
 }
 
+/* Four dot products side by side, whose sums do not wait for each other. */
+SOFO_INLINE void dot_four_rows(size_t n, const double *matrix, sofo_entries entries, sofo_rows rows,
+                               size_t first, const double *in, double *out)
+{
+    enum { ROWS = 4, LANES = 4 };
+    const double *row[ROWS];
+    double sums[ROWS][LANES] = {{0.0}};
+    for (size_t r = 0; r < ROWS; ++r) {
+        row[r] = matrix + sofo_row_at(rows, first + r) * n;
+    }
+    size_t i = 0;
+    for (; i + LANES <= n; i += LANES) {
+        SOFO_UNROLL(4)
+        for (size_t r = 0; r < ROWS; ++r) {
+#pragma omp simd
+            for (size_t lane = 0; lane < LANES; ++lane) {
+                sums[r][lane] += sofo_entry(entries, row[r][i + lane]) * in[i + lane];
+            }
+        }
+    }
+    SOFO_UNROLL(4)
+    for (size_t r = 0; r < ROWS; ++r) {
+        double sum = (sums[r][0] + sums[r][2]) + (sums[r][1] + sums[r][3]);
+        for (size_t rest = i; rest < n; ++rest) {
+            sum += sofo_entry(entries, row[r][rest]) * in[rest];
+        }
+        out[sofo_row_at(rows, first + r)] = sum;
+    }
+}
+
 SOFO_INLINE void sweep_rows(size_t n, const double *matrix, sofo_direction direction,
                             sofo_entries entries, sofo_rows rows, const double *in, double *out)
 {
-    for (size_t k = 0; k < rows.count; ++k) {
+    size_t k = 0;
+    for (; direction == SOFO_FORWARD && k + 4 <= rows.count; k += 4) {
+        dot_four_rows(n, matrix, entries, rows, k, in, out);
+    }
+    for (; k < rows.count; ++k) {
         const size_t j = sofo_row_at(rows, k);
         const double *const row = matrix + j * n;
         if (direction == SOFO_FORWARD) {

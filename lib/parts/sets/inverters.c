@@ -114,8 +114,20 @@ static void apply_within(const sofo_context *context, const sofo_part *part,
     project(context, &narrow, in, out);
 }
 
+static void enclose(const sofo_part *part, double *lower, double *upper)
+{
+    const fleet set = *(const fleet *)part->data;
+#pragma omp simd
+    for (size_t k = 0; k < part->size / 2; ++k) {
+        lower[2 * k] = sofo_max(set.p_min[k], -set.rating[k]);
+        upper[2 * k] = sofo_min(set.p_max[k], set.rating[k]);
+        lower[2 * k + 1] = sofo_max(set.q_min[k], -set.rating[k]);
+        upper[2 * k + 1] = sofo_min(set.q_max[k], set.rating[k]);
+    }
+}
+
 static const sofo_part_type fleet_type = {
-    .apply = apply, .apply_within = apply_within, .agent_size = 2};
+    .apply = apply, .apply_within = apply_within, .enclose = enclose, .agent_size = 2};
 
 static sofo_status check_inverter(const sofo_context *context, size_t k, double p_min, double p_max,
                                   double q_min, double q_max, double rating)

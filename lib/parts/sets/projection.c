@@ -29,7 +29,10 @@ void sofo_projection_replace(sofo_problem *problem, const sofo_part_type *type, 
 void sofo_agents_take_largest(const sofo_problem *problem, double *values)
 {
     const size_t size = sofo_agent_size(problem);
-    for (size_t first = 0; size > 1 && first < problem->context.n_inputs; first += size) {
+    for (size_t first = 0; size == 2 && first < problem->context.n_inputs; first += 2) {
+        values[first] = values[first + 1] = sofo_max(values[first], values[first + 1]);
+    }
+    for (size_t first = 0; size > 2 && first < problem->context.n_inputs; first += size) {
         double largest = values[first];
         for (size_t i = first + 1; i < first + size; ++i) {
             largest = sofo_max(largest, values[i]);

@@ -98,8 +98,8 @@ void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work
 {
     const size_t m = work->problem->context.n_outputs;
     enter_free(outcome, work, outlook, margins);
-    for (size_t k = sofo_next_limit(work, 0, true); k < sofo_n_limits(work);
-         k = sofo_next_limit(work, k + 1, true)) {
+    for (size_t at = 0; at < sofo_n_live(work); ++at) {
+        const size_t k = sofo_live_limit(work, at);
         const sofo_standing standing = sofo_stand(work, k);
         const double margin =
             k < 2 * m ? margins->sides[k] : outlook->magnitudes->margins[k - 2 * m];

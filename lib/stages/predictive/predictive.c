@@ -33,8 +33,9 @@ static sofo_status estimate(predictor *self, sofo_stages *stages, const sofo_out
     const sofo_view *const view = outlook->view;
     const size_t n = problem->context.n_inputs;
     SOFO_TRY(sofo_scales_survey(&self->scales, problem, view, &self->program));
-    SOFO_TRY(sofo_habits_observe(&self->habits, problem, view,
-                        sofo_stage_data(stages, SOFO_SLOT_RATIOS), self->scales.extent));
+    sofo_habits_observe(&self->habits, &problem->context, view,
+                        sofo_stage_data(stages, SOFO_SLOT_RATIOS), self->scales.extent,
+                        self->scales.left);
     sofo_copy(n, self->habits.x, self->shift);
     sofo_add(&problem->context, n, self->habits.offset, self->shift);
 

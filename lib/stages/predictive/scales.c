@@ -9,6 +9,7 @@
 #define DAMPING 0.01
 /* A host's projection is not asked about points farther than this many setpoints. */
 #define FAR_FOR_A_HOST 1e6
+#define NARROW 1e-50
 
 sofo_status sofo_scales_measure_rows(sofo_problem *problem, const double *alphas, double *norms)
 {
@@ -66,60 +67,90 @@ static double how_far(const sofo_problem *problem, const sofo_view *view)
     return sofo_tame(FAR_FOR_A_HOST * largest);
 }
 
-/* `middle` and `span` come in as the projections of two opposite far points. */
+/* Writes the set's bounds. Those of a ball or a host's set are only its ends along the diagonal. */
+static sofo_status find_ends(sofo_problem *problem, double far, double *room, double *low,
+                             double *high)
+{
+    const sofo_part *const set = &problem->projection;
+    if (set->type->enclose != NULL) {
+        set->type->enclose(set, low, high);
+        return SOFO_OK;
+    }
+    sofo_fill(set->size, -far, room);
+    SOFO_TRY(sofo_part_apply(&problem->context, set, room, low));
+    sofo_fill(set->size, far, room);
+    return sofo_part_apply(&problem->context, set, room, high);
+}
+
+/* `middle` and `span` come in as the set's ends. Says whether any span is 0, or next to it. */
 SOFO_KERNEL(measure_set,
             (const sofo_context *context, sofo_scales *scales, const sofo_program *program,
-             const double *u, double far),
-            (context, scales, program, u, far))
+             const sofo_view *view, double far, bool *any_narrow),
+            (context, scales, program, view, far, any_narrow))
 {
     const size_t n = context->n_inputs;
+    const double *const u = view->iterate;
+    const double *const answered = view->answered;
     double *const middle = program->middle;
     double *const span = program->span;
     double *const extent = scales->extent;
-    uint64_t open = 0;
-#pragma omp simd reduction(| : open)
+    double *const left = scales->left;
+    uint64_t any_open = 0;
+    uint64_t narrow = 0;
+#pragma omp simd reduction(| : any_open, narrow)
     for (size_t i = 0; i < n; ++i) {
-        const bool open_below = fabs(middle[i]) > 0.1 * far;
-        const bool open_above = fabs(span[i]) > 0.1 * far;
+        const double first = sofo_clamp(middle[i], -far, far);
+        const double last = sofo_clamp(span[i], -far, far);
+        const bool open_below = fabs(first) > 0.1 * far;
+        const bool open_above = fabs(last) > 0.1 * far;
+        const bool open = open_below | open_above;
         const double here = sofo_tame(u[i]);
-        const double low = open_below ? here : middle[i];
-        const double high = open_above ? here : span[i];
+        const double low = open_below ? here : first;
+        const double high = open_above ? here : last;
         const double size = sofo_max(fabs(low), fabs(high));
-        middle[i] = 0.5 * middle[i] + 0.5 * span[i];
-        span[i] = sofo_max(fabs(high - low),
-                           sofo_max(fabs(here), (open_below | open_above) ? size : 0.0));
-        extent[i] = (open_below | open_above) ? 0.0 : size;
-        open |= sofo_bits((open_below | open_above) ? 1.0 : 0.0);
+        const double width = sofo_max(fabs(high - low), open ? size : fabs(here));
+        middle[i] = 0.5 * (first + last);
+        span[i] = width;
+        extent[i] = open ? 0.0 : size;
+        left[i] = sofo_clamp(answered[i], first, last);
+        any_open |= sofo_bits(open ? 1.0 : 0.0);
+        narrow |= sofo_bits(width < NARROW ? 1.0 : 0.0);
     }
-    scales->bounded = open == 0;
+    scales->bounded = any_open == 0;
+    *any_narrow = narrow != 0;
+}
+
+/* An input that cannot move, or has nothing to go by, borrows its agent's span or the widest. */
+static void borrow_spans(const sofo_problem *problem, double *span, double *room)
+{
+    const size_t n = problem->context.n_inputs;
+    sofo_copy(n, span, room);
+    sofo_agents_take_largest(problem, room);
+    double widest = 0.0;
+    for (size_t i = 0; i < n; ++i) {
+        widest = sofo_max(widest, span[i]);
+    }
+    for (size_t i = 0; i < n; ++i) {
+        const double borrowed = room[i] >= NARROW ? room[i] : (widest >= NARROW ? widest : 1.0);
+        span[i] = span[i] >= NARROW ? span[i] : borrowed;
+    }
 }
 
 sofo_status sofo_scales_survey(sofo_scales *scales, sofo_problem *problem, const sofo_view *view,
                                const sofo_program *program)
 {
     sofo_context *const context = &problem->context;
-    const size_t n = context->n_inputs;
     const double far = how_far(problem, view);
-    sofo_fill(n, -far, program->point);
-    SOFO_TRY(sofo_part_apply(context, &problem->projection, program->point, program->middle));
-    sofo_fill(n, far, program->point);
-    SOFO_TRY(sofo_part_apply(context, &problem->projection, program->point, program->span));
-    measure_set(context, scales, program, view->iterate, far);
-
-    /* An input that cannot move, or has nothing to go by, borrows its agent's span or the widest.
-     */
-    sofo_copy(n, program->span, program->point);
-    sofo_agents_take_largest(problem, program->point);
-    double widest = 0.0;
-    for (size_t i = 0; i < n; ++i) {
-        widest = sofo_max(widest, program->span[i]);
+    bool any_narrow;
+    SOFO_TRY(find_ends(problem, far, program->point, program->middle, program->span));
+    measure_set(context, scales, program, view, far, &any_narrow);
+    if (any_narrow) {
+        borrow_spans(problem, program->span, program->point);
     }
-    const double fallback = widest > 1e-50 ? widest : 1.0;
-    for (size_t i = 0; i < n; ++i) {
-        const double borrowed = program->point[i] > 1e-50 ? program->point[i] : fallback;
-        program->span[i] = program->span[i] > 1e-6 * borrowed ? program->span[i] : borrowed;
+    if (problem->projection.type->agent_size != 0) {
+        return SOFO_OK;
     }
-    return SOFO_OK;
+    return sofo_part_apply(context, &problem->projection, view->answered, scales->left);
 }
 
 sofo_status sofo_scales_of_moves(const sofo_scales *scales, sofo_problem *problem,

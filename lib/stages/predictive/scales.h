@@ -19,19 +19,20 @@ typedef struct sofo_scales {
 
     /* This step's. */
     double *extent; /* each input's largest size in the set; 0 if there is none */
+    double *left;   /* what the set leaves of the answered setpoint */
     bool bounded;
 } sofo_scales;
 
 #define SOFO_SCALES_ARRAYS(scales, n, m)                                                           \
     SOFO_ARRAY((scales).coupling, n), SOFO_ARRAY((scales).alphas, n),                              \
         SOFO_ARRAY((scales).curvatures, n), SOFO_ARRAY((scales).norms, m),                         \
-        SOFO_ARRAY((scales).extent, n)
+        SOFO_ARRAY((scales).extent, n), SOFO_ARRAY((scales).left, n)
 
 /* `room` is scratch for the inputs. */
 sofo_status sofo_scales_derive(sofo_scales *scales, sofo_problem *problem,
                                const sofo_tuning *tuning, double *room);
 
-/* Writes the extents, and the program's middle and span. Its point and alphas are scratch. */
+/* Writes this step's scales, and the program's middle and span. Its point is scratch. */
 sofo_status sofo_scales_survey(sofo_scales *scales, sofo_problem *problem, const sofo_view *view,
                                const sofo_program *program);
 

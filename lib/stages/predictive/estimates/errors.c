@@ -64,40 +64,49 @@ double sofo_errors_gaussian(double risk)
 
 /* The power p is 2, 4 or 8: about the quantile's square, so that the moment sees that tail. */
 typedef struct tail {
-    double risk;
     double quantile;
     double power;
-    double moment; /* E[(z / quantile)^p] over the Gaussian's upper half */
+    double doublings[2]; /* 1 where p doubles, to 4 and to 8 */
+    double of_moment;    /* the weights of z^p and of a violation in the sum that is to be 1 */
+    double of_violation;
+    double least_rate;
 } tail;
 
-SOFO_INLINE double raise(double value, double power)
+SOFO_INLINE double raise(tail law, double value)
 {
     const double square = value * value;
-    const double fourth = square * square;
-    return power == 2.0 ? square : (power == 4.0 ? fourth : fourth * fourth);
+    const double fourth = square * (law.doublings[0] * square + (1.0 - law.doublings[0]));
+    return fourth * (law.doublings[1] * fourth + (1.0 - law.doublings[1]));
 }
 
 static tail tail_at(double risk)
 {
-    const double quantile = sofo_errors_gaussian(risk);
-    const double power = risk < 0.005 ? 8.0 : (risk < 0.1 ? 4.0 : 2.0);
-    const double half_moment = risk < 0.005 ? 52.5 : (risk < 0.1 ? 1.5 : 0.5);
-    return (tail){sofo_max(risk, SOFO_TINY), quantile, power, half_moment / raise(quantile, power)};
+    static const double half_moments[] = {0.5, 1.5, 52.5}; /* of the Gaussian's upper half */
+    const int doublings = (risk < 0.1) + (risk < 0.005);
+    tail law = {.quantile = sofo_errors_gaussian(risk),
+                .power = (double)(2 << doublings),
+                .doublings = {doublings > 0, doublings > 1},
+                .of_violation = 0.75 / sofo_max(risk, SOFO_TINY),
+                .least_rate = LEAST_RATE * sofo_min(risk, 0.05)};
+    law.of_moment = 0.25 * raise(law, law.quantile) / half_moments[doublings];
+    return law;
 }
 
-/* `z` is the sample over the Gaussian quantile. `rate` is 0 where there is no sample. */
-SOFO_INLINE double follow(tail law, double shape, double z, double exposure, double rate)
+/* `rate` is 0 where there is no sample. */
+SOFO_INLINE double follow(tail law, double shape, double error, double variance, double exposure,
+                          double rate)
 {
-    const double share = sofo_clamp(z / shape, 0.0, 16.0);
+    const double margin = law.quantile * shape * sqrt(sofo_max(variance, SOFO_TINY * SOFO_TINY));
+    const double share = sofo_clamp(error / margin, 1e-9, 16.0);
     const double weight =
-        raise(share, law.power) * (0.25 / law.moment) + (share > 1.0 ? 0.75 / law.risk : 0.0);
+        law.of_moment * raise(law, share) + (share > 1.0 ? law.of_violation : 0.0);
     const double rise = sofo_min(rate * (exposure * weight - 1.0), LARGEST_RISE);
     return sofo_clamp(shape * (1.0 + rise), LEAST_SHAPE, MOST_SHAPE);
 }
 
 SOFO_INLINE double rate_after(tail law, double samples)
 {
-    return sofo_max(1.0 / (law.power * (samples + PRIOR)), LEAST_RATE * sofo_min(law.risk, 0.05));
+    return sofo_max(1.0 / (law.power * (samples + PRIOR)), law.least_rate);
 }
 
 SOFO_INLINE double drift_weight(double blocks)
@@ -171,12 +180,11 @@ SOFO_KERNEL(learn_side,
         const bool counts = (next[BLOCKS * m + j] > blocks) & (blocks >= SKIPPED);
         const double miss = sofo_max(sign * next[LAST * m + j] - drift[j], 0.0);
         const double before = now[(VARIANCE + side) * m + j];
-        const double variance = sofo_flush(before + (counts ? drift_weight(blocks) : 0.0) *
+        const double variance = sofo_flush(before + (counts ? 1.0 : 0.0) * drift_weight(blocks) *
                                                         (2.0 * miss * miss - before));
         const bool judged = counts & (blocks >= SKIPPED + PRIOR) & (before > 0.0);
-        const double drift_shape = follow(law, now[(DRIFT + side) * m + j],
-                                          miss / (law.quantile * sqrt(sofo_max(before, DBL_MIN))),
-                                          exposure, judged ? rate_after(law, blocks) : 0.0);
+        const double drift_shape = follow(law, now[(DRIFT + side) * m + j], miss, before, exposure,
+                                          (judged ? 1.0 : 0.0) * rate_after(law, blocks));
         next[(VARIANCE + side) * m + j] = variance;
         next[(DRIFT + side) * m + j] = drift_shape;
         drift[j] = law.quantile * drift_shape * sqrt(variance);
@@ -185,10 +193,9 @@ SOFO_KERNEL(learn_side,
         const double chances = now[CHANCES * m + j];
         const double expected = misses.variance[j];
         const bool matters = expected > sofo_max(0.01 * now[SQUARE * m + j], SOFO_TINY);
-        const double z =
-            sign * misses.chance[j] / (law.quantile * sqrt(sofo_max(expected, SOFO_TINY)));
-        const double chance_shape = follow(law, now[(CHANCE + side) * m + j], z, exposure,
-                                           matters ? rate_after(law, chances) : 0.0);
+        const double chance_shape =
+            follow(law, now[(CHANCE + side) * m + j], sign * misses.chance[j], expected, exposure,
+                   (matters ? 1.0 : 0.0) * rate_after(law, chances));
         next[(CHANCE + side) * m + j] = chance_shape;
         next[CHANCES * m + j] = sofo_min(chances + (matters ? 1.0 : 0.0), LONGEST);
         factors[j] = law.quantile * chance_shape;

@@ -5,7 +5,6 @@
  */
 #include "habits.h"
 
-#include "base/refusal.h"
 #include "stages/predictive/estimates/ranges.h"
 
 /* The last value must beat the mean by this factor, since after one odd reading they tie. */
@@ -57,12 +56,12 @@ SOFO_INLINE bool goes_by_last(double mean, double mean_error, double last_error)
 /*
  * An agent that is quicker or slower than the stated delay, or that ramps, may answer any recent
  * setpoint; and one whose set has shrunk, only what is left of it. So each is taken to answer
- * whatever in that range fits its reading best. `asked` comes in as what is left.
+ * whatever in that range fits its reading best.
  */
 SOFO_KERNEL(match_setpoints,
             (const sofo_context *context, const sofo_habits *habits, const sofo_view *view,
-             const double *x, double *asked),
-            (context, habits, view, x, asked))
+             const double *x, const double *remains, double *asked),
+            (context, habits, view, x, remains, asked))
 {
     const size_t n = context->n_inputs;
     const double *const now = habits->ledger.now;
@@ -81,7 +80,7 @@ SOFO_KERNEL(match_setpoints,
         const double ratio =
             goes_by_last(mean, now[MEAN_ERROR * n + i], now[LAST_ERROR * n + i]) ? last : mean;
         const double fitting = x[i] / (fabs(ratio) < NOTHING ? 1.0 : ratio);
-        const double left = asked[i];
+        const double left = remains[i];
         asked[i] =
             isnan(fitting) ? u : sofo_clamp(fitting, sofo_min(low, left), sofo_max(high, left));
         next[LOW * n + i] = sofo_flush(low);
@@ -194,16 +193,15 @@ static void find_silent(sofo_habits *habits, size_t n, const sofo_view *view,
     }
 }
 
-sofo_status sofo_habits_observe(sofo_habits *habits, sofo_problem *problem, const sofo_view *view,
-                                const sofo_ratios *settings, const double *extent)
+void sofo_habits_observe(sofo_habits *habits, const sofo_context *context, const sofo_view *view,
+                         const sofo_ratios *settings, const double *extent, const double *left)
 {
-    sofo_context *const context = &problem->context;
     const size_t n = context->n_inputs;
     /* The kernel reads each of these at an input before it writes its findings there. */
     double *const asked = habits->offset;
     double *const x = habits->change;
     double *const trust = habits->surprise;
-    evidence seen = {asked, view->x, extent, trust};
+    evidence seen = {left, view->x, extent, trust};
     for (size_t i = 0; i < n; ++i) {
         trust[i] = settings->deadband[i] < 0.0 ? -1.0 : 0.0;
     }
@@ -216,10 +214,14 @@ sofo_status sofo_habits_observe(sofo_habits *habits, sofo_problem *problem, cons
         }
         seen.x = x;
     }
-    SOFO_TRY(sofo_part_apply(context, &problem->projection, view->answered, asked));
-    match_setpoints(context, habits, view, seen.x, asked);
+    if (view->delay > 0 || memcmp(left, view->answered, n * sizeof *left) != 0) {
+        match_setpoints(context, habits, view, seen.x, left, asked);
+        seen.asked = asked;
+    } else {
+        sofo_copy(n, left, habits->ledger.next + LOW * n);
+        sofo_copy(n, left, habits->ledger.next + HIGH * n);
+    }
     observe(context, habits, settings, &seen);
     find_silent(habits, n, view, settings);
     habits->x = habits->ledger.next + X * n;
-    return SOFO_OK;
 }

@@ -36,9 +36,9 @@ SOFO_INLINE double sofo_probe(double extent, double deadband, double u)
     return sofo_max(extent > 0.0 ? 0.1 * extent : fabs(u), 2.0 * fabs(deadband));
 }
 
-/* `extent` is the largest size that each input can have; 0 where that is unknown. */
-sofo_status sofo_habits_observe(sofo_habits *habits, sofo_problem *problem, const sofo_view *view,
-                                const sofo_ratios *settings, const double *extent);
+/* For `extent` and `left`, see sofo_scales. */
+void sofo_habits_observe(sofo_habits *habits, const sofo_context *context, const sofo_view *view,
+                         const sofo_ratios *settings, const double *extent, const double *left);
 
 void sofo_habits_visit(const sofo_habits *habits, size_t n, const sofo_visitor *visitor);
 

@@ -35,8 +35,8 @@ static double fault(sofo_standing standing)
 static census count(const sofo_workspace *work, bool all_predicted)
 {
     census found = {0};
-    for (size_t k = sofo_next_limit(work, 0, all_predicted); k < sofo_n_limits(work);
-         k = sofo_next_limit(work, k + 1, all_predicted)) {
+    for (size_t at = 0; at < sofo_n_live(work); ++at) {
+        const size_t k = sofo_live_limit(work, at);
         const sofo_standing standing = sofo_stand(work, k);
         found.binding_rows += binds(standing) ? rows_of(work, k) : 0;
         found.acting += standing.multiplier > 0.0;
@@ -69,8 +69,8 @@ void sofo_choose_rows(sofo_workspace *work, bool all_predicted)
     size_t seen = 0;
     size_t worst = 0;
     double worst_fault = 0.0;
-    for (size_t k = sofo_next_limit(work, 0, n_wrong > 0); k < sofo_n_limits(work);
-         k = sofo_next_limit(work, k + 1, n_wrong > 0)) {
+    for (size_t at = 0; at < sofo_n_live(work); ++at) {
+        const size_t k = sofo_live_limit(work, at);
         const sofo_standing standing = sofo_stand(work, k);
         if (keeps && binds(standing)) {
             sofo_add_limit_rows(work, k);

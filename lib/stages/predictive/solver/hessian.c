@@ -1,4 +1,3 @@
-/* J comes from differences of the projection, so every set enters through the same door. */
 #include "hessian.h"
 
 #include "base/refusal.h"
@@ -7,6 +6,7 @@
 
 /* The size of a difference, as a share of the point's. */
 #define NUDGE 1e-7
+#define PARALLEL 1e-9
 /*
  * Added to the diagonal, as shares of it and of the most that it could be. Then parallel rows and
  * agents at their edges give a long move, which a bound or the line search ends.
@@ -15,67 +15,41 @@
 #define RIDGE_OF_WHOLE_SET 1e-7
 #define LEAST_RIDGE 1e-13
 
-/* Nudges every `stride`th input from `first`, towards the middle: at an edge, J is the inside's. */
-SOFO_KERNEL(nudge,
-            (const sofo_context *context, const sofo_workspace *work, size_t first, size_t stride),
-            (context, work, first, stride))
+/*
+ * A box or a fleet shows its Jacobian in the point and its projection: an input that was left alone
+ * is free, a pair that was only shortened slides on its circle, and anything else is stuck.
+ */
+SOFO_KERNEL(find_blocks, (const sofo_context *context, const sofo_workspace *work, bool pairs),
+            (context, work, pairs))
 {
-    const double *const z = work->z;
-    const double *const span = work->program->span;
-    const double *const middle = work->program->middle;
-    double *const trial = work->trial_z;
     const size_t n = context->n_inputs;
-    sofo_copy(n, z, trial);
-#pragma omp simd
-    for (size_t i = first; i < n; i += stride) {
-        trial[i] += copysign(NUDGE * (fabs(z[i]) + span[i]), middle[i] - z[i]);
-    }
-}
-
-SOFO_INLINE void differentiate_by(size_t n, const sofo_workspace *work, size_t first, size_t stride)
-{
     const double *const z = work->z;
     const double *const u = work->u;
-    const double *const trial_z = work->trial_z;
-    const double *const trial_u = work->trial_u;
     const double *const alphas = work->program->alphas;
     double *const diagonal = work->diagonal;
     double *const cross = work->cross;
 #pragma omp simd
-    for (size_t a = 0; a < n / stride; ++a) {
-        const size_t i = stride * a + first;
-        const double inverse = 1.0 / (trial_z[i] - z[i]);
-        diagonal[i] = alphas[i] * sofo_clamp((trial_u[i] - u[i]) * inverse, 0.0, 1.0);
-        if (stride == 2 && first == 1) {
-            const double most = sqrt(diagonal[i - 1]) * sqrt(diagonal[i]);
-            cross[a] = sofo_clamp(alphas[i] * (trial_u[i - 1] - u[i - 1]) * inverse, -most, most);
-        }
+    for (size_t i = 0; i < n; ++i) {
+        const double alpha = alphas[i];
+        diagonal[i] = u[i] == z[i] ? alpha : 0.0;
     }
-}
-
-SOFO_KERNEL(differentiate,
-            (const sofo_context *context, const sofo_workspace *work, size_t first, size_t stride),
-            (context, work, first, stride))
-{
-    if (stride == 1) {
-        differentiate_by(context->n_inputs, work, 0, 1);
-    } else if (first == 0) {
-        differentiate_by(context->n_inputs, work, 0, 2);
-    } else {
-        differentiate_by(context->n_inputs, work, 1, 2);
+    if (!pairs) {
+        return;
     }
-}
-
-/* Agents do not touch each other, so one projection differentiates an input of each. */
-static sofo_status find_blocks(sofo_workspace *work, size_t size)
-{
-    const sofo_context *const context = &work->problem->context;
-    for (size_t first = 0; first < size; ++first) {
-        nudge(context, work, first, size);
-        SOFO_TRY(sofo_project(work->problem, work->trial_z, work->trial_u));
-        differentiate(context, work, first, size);
+#pragma omp simd
+    for (size_t a = 0; a < n / 2; ++a) {
+        const double p = u[2 * a];
+        const double q = u[2 * a + 1];
+        const double of_p = diagonal[2 * a];
+        const double of_q = diagonal[2 * a + 1];
+        const double along = p * z[2 * a] + q * z[2 * a + 1];
+        const double across = p * z[2 * a + 1] - q * z[2 * a];
+        const bool slides = (of_p + of_q == 0.0) & (fabs(across) < PARALLEL * along);
+        const double scale = alphas[2 * a] / sofo_max(along, DBL_MIN);
+        diagonal[2 * a] = slides ? scale * q * q : of_p;
+        diagonal[2 * a + 1] = slides ? scale * p * p : of_q;
+        cross[a] = slides ? -scale * p * q : 0.0;
     }
-    return SOFO_OK;
 }
 
 /* trial_u = alpha J force */
@@ -173,13 +147,13 @@ static bool take_short_cut(sofo_workspace *work)
 sofo_status sofo_hessian_build(sofo_workspace *work, bool cautious)
 {
     const size_t n = work->problem->context.n_inputs;
-    const size_t size = sofo_agent_size(work->problem);
-    const bool whole = size > 2 && !cautious;
+    const size_t size = work->problem->projection.type->agent_size;
+    const bool whole = size == 0 && !cautious;
     sofo_clear(n / 2, work->cross);
     if (cautious) {
         sofo_copy(n, work->program->alphas, work->diagonal);
     } else if (!whole) {
-        SOFO_TRY(find_blocks(work, size));
+        find_blocks(&work->problem->context, work, size == 2);
     }
     if (whole || !take_short_cut(work)) {
         for (size_t r = 0; r < work->n_rows; ++r) {

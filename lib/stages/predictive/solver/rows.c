@@ -110,33 +110,29 @@ sofo_standing sofo_stand(const sofo_workspace *work, size_t limit)
     return limit < n_sides ? stand_side(work, limit) : stand_disc(work, limit - n_sides);
 }
 
-size_t sofo_next_limit(const sofo_workspace *work, size_t limit, bool or_tight)
+void sofo_find_live(sofo_workspace *work, bool all_predicted)
 {
     const sofo_program *const program = work->program;
     const size_t m = work->problem->context.n_outputs;
     const double *const sides = work->duals->sides;
-    for (; limit < 2 * m; ++limit) {
-        if (sides[limit] != 0.0) {
-            return limit;
+    const bool spreads = program->spread != NULL;
+    size_t count = 0;
+    for (size_t k = 0; !all_predicted && k < 2 * m; ++k) {
+        if (sofo_bits(sides[k]) != 0) {
+            work->live[count++] = (uint32_t)k;
         }
-        if (or_tight) {
-            const size_t j = limit < m ? limit : limit - m;
-            const double level = limit < m ? work->level[j] : -work->level[j];
-            const double spread =
-                program->spread != NULL ? program->slopes[limit] * work->width[j] : 0.0;
-            if (level + spread > program->bounds[limit]) {
-                return limit;
+    }
+    for (size_t first = 0; all_predicted && first < 2 * m; first += m) {
+        const double sign = first == 0 ? 1.0 : -1.0;
+        for (size_t j = 0; j < m; ++j) {
+            const double spread = spreads ? program->slopes[first + j] * work->width[j] : 0.0;
+            if (sign * work->level[j] + spread > program->bounds[first + j] ||
+                sofo_bits(sides[first + j]) != 0) {
+                work->live[count++] = (uint32_t)(first + j);
             }
         }
     }
-    for (const double *const discs = work->duals->discs; limit < sofo_n_limits(work); ++limit) {
-        const size_t k = limit - 2 * m;
-        if (discs[2 * k] != 0.0 || discs[2 * k + 1] != 0.0 ||
-            (or_tight && stand_disc(work, k).excess > 0.0)) {
-            return limit;
-        }
-    }
-    return limit;
+    work->n_live = count;
 }
 
 static void find_terms(const sofo_workspace *work, sofo_row *row)
@@ -316,13 +312,14 @@ static void weigh(sofo_workspace *work, const sofo_row *row, double multiplier, 
 sofo_status sofo_rows_place(sofo_workspace *work, bool warm)
 {
     const sofo_program *const program = work->program;
-    const size_t n_limits = sofo_n_limits(work);
     work->pull = 0.0;
-    for (size_t k = sofo_next_limit(work, 0, false); k < n_limits;
-         k = sofo_next_limit(work, k + 1, false)) {
+    for (size_t at = 0; at < sofo_n_live(work); ++at) {
+        const size_t k = sofo_live_limit(work, at);
         const sofo_standing standing = sofo_stand(work, k);
-        const sofo_row row = row_of_limit(work, k);
-        weigh(work, &row, fit_under_cap(work, k, standing, warm), standing.norm);
+        if (standing.multiplier > 0.0) {
+            const sofo_row row = row_of_limit(work, k);
+            weigh(work, &row, fit_under_cap(work, k, standing, warm), standing.norm);
+        }
     }
     for (size_t k = 0; k < program->n_goals; ++k) {
         sofo_row row = {.kind = SOFO_GOAL, .index = k};

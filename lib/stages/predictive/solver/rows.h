@@ -4,10 +4,20 @@
 
 #include "stages/predictive/solver/workspace.h"
 
-/* The limits are numbered through: first the sides, then the discs. */
-static inline size_t sofo_n_limits(const sofo_workspace *work)
+/* Finds the sides that have a multiplier or, if all outputs are predicted, are past their bound. */
+void sofo_find_live(sofo_workspace *work, bool all_predicted);
+
+/* The limits that may matter are those sides, and all discs. */
+static inline size_t sofo_n_live(const sofo_workspace *work)
 {
-    return 2 * work->problem->context.n_outputs + work->program->n_discs;
+    return work->n_live + work->program->n_discs;
+}
+
+/* The limits are numbered through: first all sides, then the discs. */
+static inline size_t sofo_live_limit(const sofo_workspace *work, size_t k)
+{
+    return k < work->n_live ? work->live[k]
+                            : 2 * work->problem->context.n_outputs + k - work->n_live;
 }
 
 /* Where a limit stands at the predicted levels. */
@@ -22,9 +32,6 @@ typedef struct sofo_standing {
 } sofo_standing;
 
 sofo_standing sofo_stand(const sofo_workspace *work, size_t limit);
-
-/* The first limit from `limit` on that has a multiplier or, if asked, is near or past its bound. */
-size_t sofo_next_limit(const sofo_workspace *work, size_t limit, bool or_tight);
 
 /* Its cap keeps the multiplier from doing more. */
 static inline bool sofo_is_unmet(sofo_standing standing)

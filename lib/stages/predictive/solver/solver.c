@@ -58,13 +58,20 @@ static bool pays_to_predict_few(const sofo_workspace *work)
            OUTPUTS_PER_ROW * work->n_listed < work->problem->context.n_outputs;
 }
 
+static sofo_status predict_all(sofo_workspace *work)
+{
+    SOFO_TRY(sofo_predict(work, (sofo_rows){NULL, work->problem->context.n_outputs}));
+    sofo_find_live(work, true);
+    return SOFO_OK;
+}
+
 /* Predicts the rows in hand, or all outputs and then chooses anew. */
 static sofo_status look(sofo_workspace *work, bool at_all)
 {
     if (!at_all) {
         return sofo_predict(work, sofo_listed(work, work->n_listed));
     }
-    SOFO_TRY(sofo_predict(work, (sofo_rows){NULL, work->problem->context.n_outputs}));
+    SOFO_TRY(predict_all(work));
     sofo_choose_rows(work, true);
     return SOFO_OK;
 }
@@ -72,6 +79,7 @@ static sofo_status look(sofo_workspace *work, bool at_all)
 sofo_status sofo_solve(sofo_workspace *work, sofo_budget *budget)
 {
     sofo_list_clear(work);
+    sofo_find_live(work, false);
     SOFO_TRY(sofo_rows_place(work, true));
     sofo_choose_rows(work, false);
     bool at_all = !pays_to_predict_few(work);
@@ -98,10 +106,10 @@ sofo_status sofo_solve(sofo_workspace *work, sofo_budget *budget)
 static double find_severity(const sofo_workspace *work)
 {
     double worst = 0.0;
-    for (size_t k = sofo_next_limit(work, 0, false); k < sofo_n_limits(work);
-         k = sofo_next_limit(work, k + 1, false)) {
+    for (size_t at = 0; at < sofo_n_live(work); ++at) {
+        const size_t k = sofo_live_limit(work, at);
         const sofo_standing standing = sofo_stand(work, k);
-        if (sofo_is_unmet(standing)) {
+        if (standing.cap > 0.0 && sofo_is_unmet(standing)) {
             worst = sofo_max(worst, sofo_min(standing.excess / standing.size, MOST_SEVERE));
         }
     }
@@ -128,7 +136,7 @@ sofo_status sofo_solve_and_weigh(sofo_workspace *work, sofo_budget *budget)
 sofo_status sofo_solver_settle_on(sofo_workspace *work, const double *u)
 {
     sofo_copy(work->problem->context.n_inputs, u, work->u);
-    return sofo_predict(work, (sofo_rows){NULL, work->problem->context.n_outputs});
+    return predict_all(work);
 }
 
 sofo_verdict sofo_solver_verdict(const sofo_workspace *work)
@@ -143,8 +151,8 @@ sofo_verdict sofo_solver_verdict(const sofo_workspace *work)
         const double offset = work->level[goal->output] - goal->at;
         verdict.cost += offset * (goal->gradient + 0.5 * goal->curvature * offset);
     }
-    for (size_t k = sofo_next_limit(work, 0, true); k < sofo_n_limits(work);
-         k = sofo_next_limit(work, k + 1, true)) {
+    for (size_t at = 0; at < sofo_n_live(work); ++at) {
+        const size_t k = sofo_live_limit(work, at);
         const sofo_standing standing = sofo_stand(work, k);
         if (standing.excess > standing.tolerance) {
             verdict.penalty += standing.cap * standing.excess;

@@ -53,6 +53,10 @@ typedef struct sofo_workspace {
     uint8_t *is_listed;
     size_t n_listed;
 
+    /* The sides that have a multiplier, or were past their bound when all were last predicted. */
+    uint32_t *live;
+    size_t n_live;
+
     /* For each row. */
     size_t capacity;
     size_t n_rows;
@@ -79,10 +83,10 @@ static inline size_t sofo_row_capacity(size_t n, size_t m)
         SOFO_ARRAY((work).cross, (n) / 2), SOFO_ARRAY((work).level, m),                            \
         SOFO_ARRAY((work).width, m), SOFO_ARRAY((work).weights[0], m),                             \
         SOFO_ARRAY((work).weights[1], m), SOFO_ARRAY((work).products[0], m),                       \
-        SOFO_ARRAY((work).products[1], m), SOFO_ARRAY((work).listed, m),                           \
-        SOFO_ARRAY((work).is_listed, m), SOFO_ARRAY((work).rows, k), SOFO_ARRAY((work).terms, k),  \
-        SOFO_ARRAY((work).move, k), SOFO_ARRAY((work).numbers, 4 * (k)),                           \
-        SOFO_ARRAY((work).places, 2 * (k)), SOFO_ARRAY((work).hessian, sofo_packed(k)),            \
-        SOFO_ARRAY((work).factor, sofo_packed(k))
+        SOFO_ARRAY((work).products[1], m), SOFO_ARRAY((work).live, sofo_size_product(2, m)),       \
+        SOFO_ARRAY((work).listed, m), SOFO_ARRAY((work).is_listed, m), SOFO_ARRAY((work).rows, k), \
+        SOFO_ARRAY((work).terms, k), SOFO_ARRAY((work).move, k),                                   \
+        SOFO_ARRAY((work).numbers, 4 * (k)), SOFO_ARRAY((work).places, 2 * (k)),                   \
+        SOFO_ARRAY((work).hessian, sofo_packed(k)), SOFO_ARRAY((work).factor, sofo_packed(k))
 
 #endif
