@@ -55,6 +55,7 @@ sofo_sources = files(
   'stages/predictive/estimates/gain.c',
   'stages/predictive/estimates/habits.c',
   'stages/predictive/estimates/lags.c',
+  'stages/predictive/estimates/repeats.c',
   'stages/predictive/leeway.c',
   'stages/predictive/levels/branching.c',
   'stages/predictive/levels/candidates.c',

@@ -112,10 +112,9 @@ static sofo_status plan(void *data, sofo_stages *stages, const sofo_view *view, 
 
 static void commit(void *data, sofo_problem *problem, const sofo_view *view)
 {
-    (void)view;
     predictor *const self = data;
     sofo_ledger_commit(&self->habits.ledger);
-    sofo_forecast_commit(&self->forecast, &problem->context, self->outcome.steers);
+    sofo_forecast_commit(&self->forecast, &problem->context, view, self->outcome.steers);
     if (problem->risk > 0.0) {
         sofo_ledger_commit(&self->margins.errors.ledger);
     }

@@ -41,6 +41,7 @@ void sofo_forecast_visit(sofo_forecast *forecast, size_t m, const sofo_visitor *
     sofo_visit(visitor, "forecast.attention", forecast->attention, m, 0.0, 1.0, 0.0);
     sofo_gain_visit(&forecast->gain, visitor);
     sofo_lags_visit(&forecast->lags, m, visitor);
+    sofo_repeats_visit(&forecast->repeats, m, visitor);
 }
 
 SOFO_INLINE bool is_strange(double error, double typical, double moved)
@@ -197,8 +198,10 @@ sofo_status sofo_forecast_update(sofo_forecast *forecast, sofo_problem *problem,
     if (any_strange) {
         SOFO_TRY(doubt(forecast, problem, view, news));
     }
-    for (size_t j = 0; view->missing.n_y > 0 && j < m; ++j) {
-        forecast->error[j] = view->missing.y[j] ? NAN : forecast->error[j];
+    for (size_t j = 0; j < m; ++j) {
+        if (view->missing.y[j] || sofo_is_repeated(&forecast->repeats, view, j)) {
+            forecast->error[j] = NAN;
+        }
     }
     correct(context, forecast);
     learn_gain(forecast, m, news);
@@ -216,7 +219,7 @@ sofo_status sofo_forecast_update(sofo_forecast *forecast, sofo_problem *problem,
 }
 
 void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,
-                          const uint8_t *steers)
+                          const sofo_view *view, const uint8_t *steers)
 {
     const size_t m = context->n_outputs;
     const double *const now = forecast->ledger.now;
@@ -228,6 +231,8 @@ void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,
             const double change =
                 next[SEEN_MOVE * m + j] + forecast->error[j] / forecast->gain.value;
             sofo_lags_learn(&forecast->lags, context, j, change);
+            sofo_repeats_learn(&forecast->repeats, view, j,
+                               forecast->gain.value * forecast->arrived[j]);
         }
         forecast->attention[j] = steers[j] ? 1.0 : (kept >= LEAST_ATTENTION ? kept : 0.0);
     }

@@ -7,6 +7,7 @@
 #include "stages/output_delays.h"
 #include "stages/predictive/estimates/gain.h"
 #include "stages/predictive/estimates/lags.h"
+#include "stages/predictive/estimates/repeats.h"
 
 enum { SOFO_N_FORECAST_FIELDS = 8 };
 
@@ -14,6 +15,7 @@ typedef struct sofo_forecast {
     sofo_ledger ledger;
     sofo_gain gain;
     sofo_lags lags;
+    sofo_repeats repeats;
     double *attention; /* 1 while an output steers the agents, and fading after */
 
     /* This step's findings. */
@@ -32,11 +34,11 @@ typedef struct sofo_forecast {
 
 #define SOFO_FORECAST_ARRAYS(forecast, m)                                                          \
     SOFO_LEDGER_ARRAYS((forecast).ledger, SOFO_N_FORECAST_FIELDS, m),                              \
-        SOFO_LAGS_ARRAYS((forecast).lags, m), SOFO_ARRAY((forecast).attention, m),                 \
-        SOFO_ARRAY((forecast).y, m), SOFO_ARRAY((forecast).error, m),                              \
-        SOFO_ARRAY((forecast).correction, m), SOFO_ARRAY((forecast).unknown, m),                   \
-        SOFO_ARRAY((forecast).moves, m), SOFO_ARRAY((forecast).arrived, m),                        \
-        SOFO_ARRAY((forecast).reach, m)
+        SOFO_LAGS_ARRAYS((forecast).lags, m), SOFO_REPEATS_ARRAYS((forecast).repeats, m),          \
+        SOFO_ARRAY((forecast).attention, m), SOFO_ARRAY((forecast).y, m),                          \
+        SOFO_ARRAY((forecast).error, m), SOFO_ARRAY((forecast).correction, m),                     \
+        SOFO_ARRAY((forecast).unknown, m), SOFO_ARRAY((forecast).moves, m),                        \
+        SOFO_ARRAY((forecast).arrived, m), SOFO_ARRAY((forecast).reach, m)
 
 /* What the forecast is told of a step. */
 typedef struct sofo_news {
@@ -53,7 +55,7 @@ sofo_status sofo_forecast_update(sofo_forecast *forecast, sofo_problem *problem,
 
 /* `steers` is other than 0 for the outputs that have acted on the new setpoint. */
 void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,
-                          const uint8_t *steers);
+                          const sofo_view *view, const uint8_t *steers);
 
 void sofo_forecast_visit(sofo_forecast *forecast, size_t m, const sofo_visitor *visitor);
 
