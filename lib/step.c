@@ -6,6 +6,8 @@
 #include "parts/sets/projection.h"
 #include "stages/caps.h"
 #include "stages/delay.h"
+#include "stages/dormancy.h"
+#include "stages/learning/learning.h"
 #include "stages/limits/bounds.h"
 #include "stages/limits/multipliers.h"
 #include "stages/methods/method.h"
@@ -34,6 +36,7 @@ static void look(const sofo_controller *controller, sofo_view *view)
     view->predicts = sofo_method(stages)->plan != NULL;
     view->ignores_ratios = sofo_method(stages)->ignores_ratios;
     sofo_shaping_show(stages, view);
+    sofo_learning_show(stages, view);
 }
 
 /* gradient = C'( grad g_y(y) + multipliers ) */
@@ -83,6 +86,8 @@ static sofo_status descend(sofo_controller *controller, const sofo_view *view, c
     const sofo_step_size size = controller->step_size;
     const double *const alphas =
         size.automatic ? sofo_tuning_step_sizes(stages, view->moments) : NULL;
+    sofo_dormant_wake(&stages->problem.context, view, size.alpha, alphas, controller->gradient,
+                      slope);
     double *const point = controller->gradient;
     SOFO_TRY(sofo_move(&stages->problem, view, size.alpha, alphas, slope, point));
     return sofo_project(&stages->problem, point, next);
@@ -117,6 +122,7 @@ static sofo_status step_central(sofo_controller *controller, const double *x_rea
     sofo_caps_apply(stages, &view);
     sofo_ratios_recover(&controller->ratios, context, &view);
     SOFO_TRY(find_next(controller, &view));
+    SOFO_TRY(sofo_learning_restrain(stages, &view, controller->setpoint.next));
     SOFO_TRY(sofo_shaping_apply(stages, &view, controller->setpoint.next));
 
     sofo_stages_commit(stages, &view, true);

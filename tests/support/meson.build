@@ -1,6 +1,7 @@
 test_support = static_library('test_support',
   'assertions.c',
   'calls.c',
+  'drawn_plant.c',
   'linear_loop.c',
   'main.c',
   'memory.c',

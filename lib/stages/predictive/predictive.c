@@ -5,6 +5,7 @@
 #include "predictive.h"
 
 #include "base/refusal.h"
+#include "stages/effects/fit.h"
 #include "stages/predictive/aim.h"
 #include "stages/predictive/leeway.h"
 #include "stages/predictive/outcome.h"
@@ -18,12 +19,14 @@ typedef struct predictor {
     sofo_forecast forecast;
     sofo_margins margins;
     sofo_outcome outcome;
+    sofo_evidence evidence;
 
     /* Scratch. */
     sofo_aim aim;
     sofo_window window;
     sofo_program program;
     sofo_workspace work;
+    sofo_fit fit;
     double *shift;
 } predictor;
 
@@ -113,6 +116,8 @@ static sofo_status plan(void *data, sofo_stages *stages, const sofo_view *view, 
 static void commit(void *data, sofo_problem *problem, const sofo_view *view)
 {
     predictor *const self = data;
+    sofo_evidence_gather(&self->evidence, &problem->context, view, self->habits.x,
+                         self->program.span);
     sofo_ledger_commit(&self->habits.ledger);
     sofo_forecast_commit(&self->forecast, &problem->context, view, self->outcome.steers);
     if (problem->risk > 0.0) {
@@ -129,6 +134,7 @@ static void sections(void *data, const sofo_problem *problem, const sofo_visitor
     sofo_forecast_visit(&self->forecast, m, visitor);
     sofo_errors_visit(&self->margins.errors, m, visitor);
     sofo_outcome_visit(&self->outcome, m, visitor);
+    sofo_evidence_visit(&self->evidence, &problem->context, visitor);
 }
 
 static sofo_status derive(void *data, sofo_problem *problem, const sofo_tuning *tuning)
@@ -148,11 +154,25 @@ static const double *step_sizes(const void *data)
     return ((const predictor *)data)->scales.alphas;
 }
 
+/* An output that is read later than the inputs does not show the moves of the same sample. */
+static sofo_status effects(void *data, sofo_stages *stages, double *found)
+{
+    predictor *const self = data;
+    const sofo_output_delays *const delays = sofo_stage_data(stages, SOFO_SLOT_OUTPUT_DELAYS);
+    for (size_t j = 0; j < stages->problem.context.n_outputs; ++j) {
+        const bool late =
+            self->forecast.lags.lag[j] > 0.0 || (delays != NULL && delays->steps[j] > 0);
+        self->fit.traces.weights[j] = late ? 0.0 : 1.0;
+    }
+    return sofo_fit_effects(&self->fit, &stages->problem, &self->evidence, found);
+}
+
 const sofo_method_type sofo_predictive_type = {
     .stage = {.commit = commit, .sections = sections, .derive = derive},
     .plan = plan,
     .report = report,
     .step_sizes = step_sizes,
+    .effects = effects,
     .central = true,
 };
 
@@ -170,6 +190,8 @@ sofo_status sofo_predictive_allocate(sofo_stages *stages, void **block)
         SOFO_FORECAST_ARRAYS(head.forecast, m),
         SOFO_MARGINS_ARRAYS(head.margins, n, m),
         SOFO_OUTCOME_ARRAYS(head.outcome, m),
+        SOFO_EVIDENCE_ARRAYS(head.evidence, n, m),
+        SOFO_FIT_ARRAYS(head.fit, n, m),
         SOFO_AIM_ARRAYS(head.aim, n, m),
         SOFO_WINDOW_ARRAYS(head.window, n),
         SOFO_PROGRAM_ARRAYS(head.program, n, m),

@@ -8,6 +8,7 @@
 #include "base/refusal.h"
 #include "parts/sensitivities/sensitivity.h"
 #include "parts/sets/projection.h"
+#include "stages/dormancy.h"
 #include "stages/steps/tuning.h"
 
 /* How far the probe goes, in steps. */
@@ -17,13 +18,18 @@
 /* ... and goes on when more than this can. */
 #define RESUME_ABOVE 0.2
 
-/* How input i answers its setpoint, as far as the method knows. */
-static double response(const sofo_view *view, size_t i)
+/* How input i answers a move of its setpoint, as far as the method knows. */
+static double response(const sofo_view *view, size_t i, double move)
 {
     if (view->missing.x[i]) {
         return 0.0;
     }
-    return view->ignores_ratios ? 1.0 : view->moments.mean[i];
+    if (view->ignores_ratios) {
+        return 1.0;
+    }
+    /* An input that refuses one way has yet to be tried the other way. */
+    const bool turns = move * view->iterate[i] < 0.0;
+    return view->moments.mean[i] + (turns ? sofo_dormancy(view->moments, i) : 0.0);
 }
 
 /* Writes how far each window's mean lies beyond the tightened limits; says whether any does. */
@@ -58,12 +64,12 @@ static sofo_status find_best_answer(const sofo_integrator *limits, sofo_problem 
     }
     SOFO_TRY(sofo_part_apply(context, &problem->sensitivity, changes, far));
     for (size_t i = 0; i < n; ++i) {
-        far[i] = u[i] - HORIZON * tuning->alphas[i] * response(view, i) * far[i];
+        far[i] = u[i] - HORIZON * tuning->alphas[i] * response(view, i, -far[i]) * far[i];
     }
     SOFO_TRY(sofo_check_overflow(context, "the limits' pull on input", n, far));
     SOFO_TRY(sofo_project(problem, far, best));
     for (size_t i = 0; i < n; ++i) {
-        best[i] = response(view, i) * (best[i] - u[i]);
+        best[i] = response(view, i, best[i] - u[i]) * (best[i] - u[i]);
     }
     return sofo_multiply(problem, SOFO_FORWARD, SOFO_PLAIN, best, changes);
 }

@@ -1,9 +1,13 @@
 /* Recursive least squares on the changes of x and y, with one covariance for all outputs. */
+#include "learning.h"
+
 #include "base/allocation.h"
 #include "base/refusal.h"
 #include "parts/sensitivities/dense.h"
 #include "parts/sensitivities/sensitivity.h"
-#include "stages/stage.h"
+#include "stages/learning/caution.h"
+#include "stages/learning/columns.h"
+#include "stages/learning/covariance.h"
 
 /* The initial C counts as much as one change of this share of an input's scale. */
 #define UNIT_CHANGE 0.01
@@ -15,33 +19,8 @@
 /* That mean grows geometrically, so it needs a floor: this share of the reading. */
 #define LEAST_RESIDUAL 1e-6
 #define LARGEST_RESIDUAL 1e30
-
-typedef struct sofo_learning {
-    double *inverse_units;
-    double forgetting;
-    double *first_c;
-
-    /* State, beside C itself. */
-    double *covariance; /* in units of UNIT_CHANGE, in which it starts as the identity */
-    double *typical_residual;
-    double *last_x;
-    double primed; /* 1 once last_x holds a reading */
-
-    /* Work arrays. */
-    double *change;
-    double *regressor;
-    double *direction;
-    double *residual;
-} sofo_learning;
-
-static void reset_covariance(const sofo_learning *learning, size_t n)
-{
-    double *const covariance = learning->covariance;
-    sofo_clear(n * n, covariance);
-    for (size_t i = 0; i < n; ++i) {
-        covariance[i * n + i] = 1.0;
-    }
-}
+/* Nothing is known yet along a change whose variance is still this share of the initial one. */
+#define UNTRIED 0.99
 
 /* Says whether x changed, and believably. An input that was not read counts as unchanged. */
 static bool find_change(const sofo_learning *learning, const sofo_context *context,
@@ -57,9 +36,12 @@ static bool find_change(const sofo_learning *learning, const sofo_context *conte
     return largest > 0.0 && largest <= IMPOSSIBLE_CHANGE / UNIT_CHANGE;
 }
 
-/* Writes what C fails to explain, clipped. Says whether most outputs needed no clipping. */
+/*
+ * Writes what C fails to explain, clipped. Says whether most outputs needed no clipping. `rise` is
+ * a residual's weight in the recent mean, if it is above that.
+ */
 static bool find_residuals(const sofo_learning *learning, sofo_problem *problem,
-                           const sofo_view *view, double uncertainty)
+                           const sofo_view *view, double uncertainty, double rise)
 {
     size_t believed = 0;
     size_t clipped = 0;
@@ -85,22 +67,12 @@ static bool find_residuals(const sofo_learning *learning, sofo_problem *problem,
             believed += 1;
         }
         const double size = fabs(learning->residual[j]) / uncertainty;
-        learning->typical_residual[j] = sofo_min(
-            typical + RESIDUAL_WEIGHT * (sofo_max(size, sofo_min(floor, typical)) - typical),
-            LARGEST_RESIDUAL);
+        const double weight = size > typical ? rise : RESIDUAL_WEIGHT;
+        learning->typical_residual[j] =
+            sofo_min(typical + weight * (sofo_max(size, sofo_min(floor, typical)) - typical),
+                     LARGEST_RESIDUAL);
     }
     return believed > clipped;
-}
-
-SOFO_KERNEL(project_regressor,
-            (const sofo_context *context, const sofo_learning *learning, double *variance),
-            (context, learning, variance))
-{
-    const size_t n = context->n_inputs;
-    for (size_t i = 0; i < n; ++i) {
-        learning->direction[i] = sofo_dot(n, learning->covariance + i * n, learning->regressor);
-    }
-    *variance = 1.0 + sofo_dot(n, learning->regressor, learning->direction);
 }
 
 SOFO_KERNEL(correct_estimate,
@@ -122,49 +94,28 @@ SOFO_KERNEL(correct_estimate,
     }
 }
 
-/*
- * An input's past fades only while that input changes, and never beyond the initial uncertainty.
- * So a night without excitation neither erases the estimate nor blows it up.
- */
-SOFO_KERNEL(correct_covariance,
-            (const sofo_context *context, const sofo_learning *self, double variance),
-            (context, self, variance))
-{
-    const sofo_learning learning = *self;
-    const size_t n = context->n_inputs;
-    const double inverse = 1.0 / variance;
-    double *const fade = learning.change;
-    for (size_t i = 0; i < n; ++i) {
-        const double excitation = sofo_min(learning.regressor[i] * learning.regressor[i], 1.0);
-        const bool has_room = learning.covariance[i * n + i] < 0.5;
-        fade[i] = 1.0 + (has_room ? 0.5 * learning.forgetting * excitation : 0.0);
-    }
-    for (size_t k = 0; k < n; ++k) {
-        double *const row = learning.covariance + k * n;
-#pragma omp simd
-        for (size_t i = 0; i < n; ++i) {
-            /* The grouping keeps the matrix symmetric to the bit. */
-            const double shrunk =
-                row[i] - (learning.direction[k] * learning.direction[i]) * inverse;
-            row[i] = sofo_flush(sofo_clamp(shrunk * (fade[k] * fade[i]), -1.0, 1.0));
-        }
-    }
-}
-
 static void learn(const sofo_learning *learning, sofo_problem *problem, const sofo_view *view)
 {
     sofo_context *const context = &problem->context;
-    double variance;
-    project_regressor(context, learning, &variance);
+    const double doubt = sofo_covariance_along(learning, context);
+    const double variance = 1.0 + doubt;
     if (!(variance >= 1.0)) { /* Rounding has left the covariance indefinite. */
-        reset_covariance(learning, context->n_inputs);
+        sofo_covariance_reset(learning, context->n_inputs);
         return;
     }
-    const bool believed = find_residuals(learning, problem, view, sqrt(variance));
+    /* A first estimate from clipped samples would be far too small, and the moves too large. */
+    const double *const r = learning->regressor;
+    const bool untried = sofo_learning_is_wary(learning, view) &&
+                         doubt > UNTRIED * sofo_dot(context->n_inputs, r, r);
+    const bool believed =
+        find_residuals(learning, problem, view, sqrt(variance), untried ? 1.0 : RESIDUAL_WEIGHT);
+    if (untried && !believed) {
+        return;
+    }
     correct_estimate(context, learning, variance, sofo_dense_matrix(problem));
     /* A clipped sample has not taught what it could, so it earns no confidence. */
     if (believed) {
-        correct_covariance(context, learning, variance);
+        sofo_covariance_shrink(learning, context, variance);
     }
     problem->outdated = true;
 }
@@ -173,11 +124,11 @@ static void learn(const sofo_learning *learning, sofo_problem *problem, const so
 static void commit(void *self, sofo_problem *problem, const sofo_view *view)
 {
     sofo_learning *const learning = self;
-    if (learning->primed != 0.0 && find_change(learning, &problem->context, view)) {
+    if (learning->pace != 0.0 && find_change(learning, &problem->context, view)) {
         learn(learning, problem, view);
     }
     sofo_copy(problem->context.n_inputs, view->x, learning->last_x);
-    learning->primed = 1.0;
+    learning->pace = learning->next_pace;
 }
 
 /* Starts anew from the C that learning began with. */
@@ -186,16 +137,21 @@ static void restart(void *self, const sofo_problem *problem)
     const sofo_learning *const learning = self;
     const size_t n = problem->context.n_inputs;
     sofo_copy(problem->context.n_outputs * n, learning->first_c, sofo_dense_matrix(problem));
-    reset_covariance(learning, n);
+    sofo_covariance_reset(learning, n);
 }
 
 /* Starts anew from the dense C that is set now. */
 static void adopt(void *self, const sofo_problem *problem)
 {
-    const sofo_learning *const learning = self;
+    sofo_learning *const learning = self;
     const size_t n = problem->context.n_inputs;
     sofo_copy(problem->context.n_outputs * n, sofo_dense_matrix(problem), learning->first_c);
-    reset_covariance(learning, n);
+    learning->blind = false;
+    for (size_t j = 0; j < problem->context.n_outputs; ++j) {
+        const double *const row = learning->first_c + j * n;
+        learning->blind |= sofo_dot(n, row, row) == 0.0;
+    }
+    sofo_covariance_reset(learning, n);
 }
 
 static void sections(void *self, const sofo_problem *problem, const sofo_visitor *visitor)
@@ -208,11 +164,15 @@ static void sections(void *self, const sofo_problem *problem, const sofo_visitor
     sofo_visit(visitor, "learning.residual", learning->typical_residual, m, 0.0, LARGEST_RESIDUAL,
                0.0);
     sofo_visit(visitor, "learning.x", learning->last_x, n, -DBL_MAX, DBL_MAX, 0.0);
-    sofo_visit(visitor, "learning.primed", &learning->primed, 1, 0.0, 1.0, 0.0);
+    sofo_visit(visitor, "learning.primed", &learning->pace, 1, 0.0, 1.0, 0.0);
 }
 
-static const sofo_stage_type learning_type = {
-    .commit = commit, .sections = sections, .restart = restart};
+static const sofo_learning_type learning_type = {
+    .stage = {.commit = commit, .sections = sections, .restart = restart},
+    .show = sofo_caution_show,
+    .restrain = sofo_caution_restrain,
+    .compare = sofo_columns_compare,
+};
 
 static sofo_status install(sofo_stages *stages)
 {
@@ -245,7 +205,7 @@ static sofo_status install(sofo_stages *stages)
         sofo_release(&context->allocator, block);
         return status;
     }
-    sofo_stage_install(stages, SOFO_SLOT_LEARNING, &learning_type, block);
+    sofo_stage_install(stages, SOFO_SLOT_LEARNING, &learning_type.stage, block);
     problem->learner = (sofo_learner){adopt, block};
     adopt(block, problem);
     return SOFO_OK;
