@@ -58,13 +58,19 @@ static sofo_status learn_errors(sofo_margins *margins, sofo_problem *problem,
         lag[j] = (double)outlook->view->delay + forecast->lags.lag[j] +
                  (outlook->delays != NULL ? (double)outlook->delays->steps[j] : 0.0);
     }
+    double *const slack = program->slopes;
+    for (size_t j = 0; j < m; ++j) {
+        slack[j] = (program->bounds[j] - program->base[j]) * forecast->next_gain.value;
+        slack[m + j] = (program->bounds[m + j] + program->base[j]) * forecast->next_gain.value;
+    }
     const sofo_misses misses = {.chance = chance,
                                 .variance = margins->variance,
                                 .loss = loss,
                                 .error = forecast->error,
                                 .correction = forecast->correction,
                                 .lag = lag,
-                                .attention = forecast->attention};
+                                .attention = forecast->attention,
+.slack = slack};
     sofo_errors_learn(&margins->errors, &problem->context, problem->risk, &misses);
     return SOFO_OK;
 }

@@ -5,10 +5,11 @@
 /* A margin is an estimate: a limit fails its risk only if it is broken with less of it than this.
  */
 #define KEPT_MARGIN 0.5
+#define WORTH_BAND 2.0
 #define LARGEST (2.0 / SOFO_TINY)
 
 enum { UPPER, LOWER, STATE, PRICE, MARGIN };
-enum { SEVERITY, ROUNDS, FINISHED };
+enum { SEVERITY, WORTH, ROUNDS, FINISHED };
 
 static const sofo_field of_outputs[SOFO_N_OUTCOME_FIELDS] = {
     [UPPER] = {"outcome.upper", 0.0, LARGEST, 0.0},
@@ -20,6 +21,7 @@ static const sofo_field of_outputs[SOFO_N_OUTCOME_FIELDS] = {
 
 static const sofo_field numbers[SOFO_N_OUTCOME_NUMBERS] = {
     [SEVERITY] = {"outcome.severity", 0.0, 1.0, 0.0},
+    [WORTH] = {"outcome.worth", 0.0, DBL_MAX, 0.0},
     [ROUNDS] = {"outcome.rounds", 0.0, UINT32_MAX, 0.0},
     [FINISHED] = {"outcome.finished", 0.0, 1.0, 1.0},
 };
@@ -34,6 +36,12 @@ sofo_duals sofo_outcome_resume(const sofo_outcome *outcome, size_t m,
         sofo_copy(2 * magnitudes->n_pairs, magnitudes->multipliers.now, duals.discs);
     }
     return duals;
+}
+
+double sofo_outcome_steady_worth(const sofo_outcome *outcome, double worth)
+{
+    const double last = outcome->numbers.now[WORTH];
+    return worth < WORTH_BAND * last && last < WORTH_BAND * worth ? last : worth;
 }
 
 /* One limit's share in the report on an output. */
@@ -92,6 +100,14 @@ static bool is_broken_now(const sofo_workspace *work, const sofo_outlook *outloo
     return y[pair[0]] * y[pair[0]] + y[pair[1]] * y[pair[1]] > radius * radius;
 }
 
+/* Agents that have just done more than C says may do so again, so a new verdict waits for that. */
+static double doubt_of(const sofo_outcome *outcome, const sofo_workspace *work, const sofo_outlook *outlook, size_t limit)
+{
+    const size_t m = work->problem->context.n_outputs;
+    const size_t j = limit < 2 * m ? (limit < m ? limit : limit - m) : work->program->discs[limit - 2 * m].outputs[0];
+    return outcome->outputs.now[STATE * m + j] == SOFO_LIMIT_UNMET ? 0.0 : sofo_forecast_overshoot(outlook->forecast, m, j);
+}
+
 void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work,
                          const sofo_outlook *outlook, const sofo_margins *margins,
                          sofo_ending ending)
@@ -103,7 +119,7 @@ void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work
         const sofo_standing standing = sofo_stand(work, k);
         const double margin =
             k < 2 * m ? margins->sides[k] : outlook->magnitudes->margins[k - 2 * m];
-        const double missing = standing.excess - standing.tolerance;
+        const double missing = standing.excess - standing.tolerance - doubt_of(outcome, work, outlook, k);
         const bool unmet =
             ending.final && (missing > margin || (missing > (1.0 - KEPT_MARGIN) * margin &&
                                                   is_broken_now(work, outlook, k)));
@@ -125,6 +141,7 @@ void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work
         outcome->steers[j] |= !tuning->known || tuning->of_outputs[j] > 0.0;
     }
     outcome->numbers.next[SEVERITY] = work->duals->severity;
+    outcome->numbers.next[WORTH] = work->program->worth;
     outcome->numbers.next[ROUNDS] = sofo_min((double)ending.rounds, UINT32_MAX);
     outcome->numbers.next[FINISHED] = ending.finished;
 }

@@ -6,7 +6,7 @@
 #include "stages/predictive/margins.h"
 #include "stages/predictive/solver/solver.h"
 
-enum { SOFO_N_OUTCOME_FIELDS = 5, SOFO_N_OUTCOME_NUMBERS = 3 };
+enum { SOFO_N_OUTCOME_FIELDS = 5, SOFO_N_OUTCOME_NUMBERS = 4 };
 
 typedef struct sofo_outcome {
     sofo_ledger outputs;
@@ -22,6 +22,9 @@ typedef struct sofo_outcome {
 /* The last step's multipliers, copied to where this step's go. `magnitudes` may be NULL. */
 sofo_duals sofo_outcome_resume(const sofo_outcome *outcome, size_t m,
                                const sofo_magnitudes *magnitudes);
+
+/* The last step's worth, if this one's is near it. Caps that moved would keep the loop from resting. */
+double sofo_outcome_steady_worth(const sofo_outcome *outcome, double worth);
 
 /* How the solve ended. */
 typedef struct sofo_ending {

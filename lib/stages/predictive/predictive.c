@@ -61,6 +61,7 @@ static sofo_status state_program(predictor *self, sofo_problem *problem,
     SOFO_TRY(sofo_margins_bend(&self->margins, problem, outlook, program, duals, &bend));
     SOFO_TRY(sofo_aim_take(&self->aim, problem, outlook, bend, program));
     sofo_margins_weigh(&problem->context, outlook, program);
+    program->worth = sofo_outcome_steady_worth(&self->outcome, program->worth);
     return SOFO_OK;
 }
 

@@ -21,17 +21,26 @@
 #define DRIFT_MEMORY 256.0
 /* The risk is a share of all steps, so an error counts for less while it can break no limit. */
 #define WHILE_FREE 0.1
+/* It can if the output steers, or stood within this many Gaussian margins of its limit. */
+#define NEAR 1.25
+/*
+ * The risk allows one surprise in 1 / risk steps. So a miss widens the variance as if it were at
+ * most this many times the largest before it, which fades over that time.
+ */
+#define SURPRISE 2.0
 /* The errors of a cold start tell of the model, and not of the disturbance. */
 #define SKIPPED 4.0
+/* A long delay gives few samples, and violations in runs, so its margin is this much wider. */
+#define DELAY_CAUTION 0.15
 #define LEAST_SHAPE 0.05
 #define MOST_SHAPE 16.0
 #define LONGEST 1e15
 
 /*
  * The drift is summed over blocks as long as the delay. Shapes are factors over the Gaussian one.
- * Each of the last three is two fields, for the upper and the lower side.
+ * Each of the last four is two fields, for the upper and the lower side.
  */
-enum { SUM, AGE, BLOCKS, LAST, SQUARE, PRODUCT, CHANCES, VARIANCE, DRIFT = 9, CHANCE = 11 };
+enum { SUM, AGE, BLOCKS, LAST, SQUARE, PRODUCT, CHANCES, VARIANCE, DRIFT = 9, CHANCE = 11, PEAK = 13 };
 
 #define SQUARES (16.0 * SOFO_VAST * SOFO_VAST)
 
@@ -49,6 +58,8 @@ static const sofo_field fields[SOFO_N_ERROR_FIELDS] = {
     [DRIFT + 1] = {"errors.drift_down", LEAST_SHAPE, MOST_SHAPE, 1.0},
     [CHANCE] = {"errors.chance_up", LEAST_SHAPE, MOST_SHAPE, 1.0},
     [CHANCE + 1] = {"errors.chance_down", LEAST_SHAPE, MOST_SHAPE, 1.0},
+    [PEAK] = {"errors.peak_up", 0.0, SOFO_VAST, 0.0},
+    [PEAK + 1] = {"errors.peak_down", 0.0, SOFO_VAST, 0.0},
 };
 
 void sofo_errors_visit(const sofo_errors *errors, size_t m, const sofo_visitor *visitor)
@@ -70,6 +81,7 @@ typedef struct tail {
     double of_moment;    /* the weights of z^p and of a violation in the sum that is to be 1 */
     double of_violation;
     double least_rate;
+    double peak_kept;
 } tail;
 
 SOFO_INLINE double raise(tail law, double value)
@@ -87,7 +99,8 @@ static tail tail_at(double risk)
                 .power = (double)(2 << doublings),
                 .doublings = {doublings > 0, doublings > 1},
                 .of_violation = 0.75 / sofo_max(risk, SOFO_TINY),
-                .least_rate = LEAST_RATE * sofo_min(risk, 0.05)};
+                .least_rate = LEAST_RATE * sofo_min(risk, 0.05),
+ .peak_kept = 1.0 - sofo_min(risk, 1.0 / DRIFT_MEMORY)};
     law.of_moment = 0.25 * raise(law, law.quantile) / half_moments[doublings];
     return law;
 }
@@ -173,25 +186,34 @@ SOFO_KERNEL(learn_side,
     double *const next = errors->ledger.next;
     double *const drift = errors->drift + side * m;
     double *const factors = errors->factors + side * m;
+    const double *const slacks = misses.slack + side * m;
 #pragma omp simd
     for (size_t j = 0; j < m; ++j) {
-        const double exposure = misses.attention[j] > 0.0 ? 1.0 : WHILE_FREE;
         const double blocks = now[BLOCKS * m + j];
         const bool counts = (next[BLOCKS * m + j] > blocks) & (blocks >= SKIPPED);
         const double miss = sofo_max(sign * next[LAST * m + j] - drift[j], 0.0);
         const double before = now[(VARIANCE + side) * m + j];
+        const double peak = now[(PEAK + side) * m + j];
+        const bool seasoned = blocks >= SKIPPED + PRIOR;
+        const double taken = seasoned ? sofo_min(miss, SURPRISE * peak) : miss;
         const double variance = sofo_flush(before + (counts ? 1.0 : 0.0) * drift_weight(blocks) *
-                                                        (2.0 * miss * miss - before));
-        const bool judged = counts & (blocks >= SKIPPED + PRIOR) & (before > 0.0);
+                                                        (2.0 * taken * taken - before));
+        next[(PEAK + side) * m + j] = sofo_flush(sofo_max(law.peak_kept * peak, counts ? miss : 0.0));
+
+        const double expected = misses.variance[j];
+        const double slack = sofo_max(slacks[j], 0.0) / (NEAR * law.quantile);
+        const bool exposed = (misses.attention[j] > 0.0) | (slack * slack < before + expected);
+        const double exposure = exposed ? 1.0 : WHILE_FREE;
+        const bool judged = counts & seasoned & (before > 0.0);
         const double drift_shape = follow(law, now[(DRIFT + side) * m + j], miss, before, exposure,
                                           (judged ? 1.0 : 0.0) * rate_after(law, blocks));
         next[(VARIANCE + side) * m + j] = variance;
         next[(DRIFT + side) * m + j] = drift_shape;
-        drift[j] = law.quantile * drift_shape * sqrt(variance);
+        const double caution = 1.0 + DELAY_CAUTION * misses.lag[j] / (misses.lag[j] + 1.0);
+        drift[j] = caution * law.quantile * drift_shape * sqrt(variance);
 
         /* The agents' law is learnt only while it matters beside the drift. */
         const double chances = now[CHANCES * m + j];
-        const double expected = misses.variance[j];
         const bool matters = expected > sofo_max(0.01 * now[SQUARE * m + j], SOFO_TINY);
         const double chance_shape =
             follow(law, now[(CHANCE + side) * m + j], sign * misses.chance[j], expected, exposure,

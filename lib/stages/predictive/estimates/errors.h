@@ -4,7 +4,7 @@
 
 #include "base/ledger.h"
 
-enum { SOFO_N_ERROR_FIELDS = 13 };
+enum { SOFO_N_ERROR_FIELDS = 15 };
 
 typedef struct sofo_errors {
     sofo_ledger ledger;
@@ -30,6 +30,7 @@ typedef struct sofo_misses {
     const double *correction; /* how much of that the forecast took in */
     const double *lag;        /* the steps by which its reading is late */
     const double *attention;  /* above 0 if it has lately steered the agents */
+    const double *slack;      /* for each side: how far the output is inside that limit */
 } sofo_misses;
 
 /* The standard deviations that a Gaussian error needs at this risk, which is above 0. */

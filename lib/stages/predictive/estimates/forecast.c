@@ -199,6 +199,7 @@ sofo_status sofo_forecast_update(sofo_forecast *forecast, sofo_problem *problem,
         SOFO_TRY(doubt(forecast, problem, view, news));
     }
     for (size_t j = 0; j < m; ++j) {
+        forecast->least[j] = news->least_move * news->norms[j];
         if (view->missing.y[j] || sofo_is_repeated(&forecast->repeats, view, j)) {
             forecast->error[j] = NAN;
         }
@@ -218,6 +219,13 @@ sofo_status sofo_forecast_update(sofo_forecast *forecast, sofo_problem *problem,
     return SOFO_OK;
 }
 
+double sofo_forecast_overshoot(const sofo_forecast *forecast, size_t m, size_t output)
+{
+    const double move = forecast->gain.value * forecast->ledger.next[SEEN_MOVE * m + output];
+    const double error = forecast->error[output];
+    return error * move > 0.0 ? sofo_min(fabs(error), STRANGE_MOVES * fabs(move)) : 0.0;
+}
+
 void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,
                           const sofo_view *view, const uint8_t *steers)
 {
@@ -232,7 +240,7 @@ void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,
                 next[SEEN_MOVE * m + j] + forecast->error[j] / forecast->gain.value;
             sofo_lags_learn(&forecast->lags, context, j, change);
             sofo_repeats_learn(&forecast->repeats, view, j,
-                               forecast->gain.value * forecast->arrived[j]);
+                               forecast->gain.value * forecast->arrived[j], forecast->least[j]);
         }
         forecast->attention[j] = steers[j] ? 1.0 : (kept >= LEAST_ATTENTION ? kept : 0.0);
     }

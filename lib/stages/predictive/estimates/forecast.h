@@ -23,6 +23,7 @@ typedef struct sofo_forecast {
     double *y;          /* it has taken in the moves that no reading shows yet */
     double *error;      /* the reading less its forecast; NaN unless it was believed */
     double *correction; /* how much of that was taken in */
+    double *least; /* a smaller move is rounding */
     uint8_t *unknown;   /* It has never been read. */
     size_t n_unknown;
 
@@ -38,7 +39,7 @@ typedef struct sofo_forecast {
         SOFO_ARRAY((forecast).attention, m), SOFO_ARRAY((forecast).y, m),                          \
         SOFO_ARRAY((forecast).error, m), SOFO_ARRAY((forecast).correction, m),                     \
         SOFO_ARRAY((forecast).unknown, m), SOFO_ARRAY((forecast).moves, m),                        \
-        SOFO_ARRAY((forecast).arrived, m), SOFO_ARRAY((forecast).reach, m)
+        SOFO_ARRAY((forecast).arrived, m), SOFO_ARRAY((forecast).reach, m), SOFO_ARRAY((forecast).least, m)
 
 /* What the forecast is told of a step. */
 typedef struct sofo_news {
@@ -52,6 +53,9 @@ typedef struct sofo_news {
 
 sofo_status sofo_forecast_update(sofo_forecast *forecast, sofo_problem *problem,
                                  const sofo_view *view, const sofo_news *news);
+
+/* By how much the output has just outrun what C says of the agents' last move. */
+double sofo_forecast_overshoot(const sofo_forecast *forecast, size_t m, size_t output);
 
 /* `steers` is other than 0 for the outputs that have acted on the new setpoint. */
 void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,

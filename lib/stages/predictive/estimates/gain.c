@@ -24,11 +24,13 @@ void sofo_gain_learn(sofo_gain *gain, double slope, double weight)
     gain->concentration = (1.0 - share) * (1.0 - share) * gain->concentration + share * share;
 
     const double spare = 1.0 - gain->concentration;
-    const bool agree =
-        spare > 0.25 && 3.0 * ERRORS * sqrt(gain->variance * gain->concentration / spare) <
-                            spare * spare * gain->mean;
-    const bool adopts = agree && gain->mean > LEAST_SLOPE;
-    const double goal = adopts ? sofo_clamp(gain->mean, 1.0, SOFO_MOST_GAIN) : 1.0;
+    const double doubt = spare > 0.25 ? ERRORS * sqrt(gain->variance * gain->concentration / spare) /
+                                            (spare * spare)
+                                      : INFINITY;
+    const bool adopts = 3.0 * doubt < gain->mean && gain->mean > LEAST_SLOPE;
+    /* A gain that is not clearly above 1 would only leave a share of each overload standing. */
+    const double goal =
+        adopts && gain->mean - doubt > 1.0 ? sofo_min(gain->mean, SOFO_MOST_GAIN) : 1.0;
     const double say = gain->weight < gain->support ? gain->weight / gain->support : 1.0;
     gain->support = sofo_flush((1.0 - FADING) * gain->support);
     if (goal > gain->value) {

@@ -9,7 +9,7 @@
 #define CLEARLY 0.5
 
 void sofo_repeats_learn(const sofo_repeats *repeats, const sofo_view *view, size_t output,
-                        double move)
+                        double move, double least)
 {
     const double unseen = repeats->unseen[output];
     const double change = view->y[output] - view->last_y[output];
@@ -19,7 +19,8 @@ void sofo_repeats_learn(const sofo_repeats *repeats, const sofo_view *view, size
     }
     const double if_live = fabs(change - move);
     const double if_repeating = fabs(change - move - unseen);
-    if (if_repeating < CLEARLY * if_live || if_live < CLEARLY * if_repeating) {
+    if (fabs(unseen) > least &&
+        (if_repeating < CLEARLY * if_live || if_live < if_repeating)) {
         repeats->found[output] = if_repeating < if_live;
     }
     repeats->unseen[output] = 0.0;

@@ -21,9 +21,9 @@ static inline bool sofo_is_repeated(const sofo_repeats *repeats, const sofo_view
     return repeats->found[output] != 0.0 && view->y[output] == view->last_y[output];
 }
 
-/* In a commit: `move` is the change that the model expects of the reading in this step. */
+/* In a commit: `move` is the change that the model expects of the reading in this step. One below `least` is rounding. */
 void sofo_repeats_learn(const sofo_repeats *repeats, const sofo_view *view, size_t output,
-                        double move);
+                        double move, double least);
 
 void sofo_repeats_visit(const sofo_repeats *repeats, size_t m, const sofo_visitor *visitor);
 
