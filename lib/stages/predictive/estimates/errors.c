@@ -203,7 +203,10 @@ SOFO_KERNEL(learn_side,
         const double expected = misses.variance[j];
         const double slack = sofo_max(slacks[j], 0.0) / (NEAR * law.quantile);
         const bool exposed = (misses.attention[j] > 0.0) | (slack * slack < before + expected);
-        const double exposure = exposed ? 1.0 : WHILE_FREE;
+        /* Where the spread fills the band, the two sides share the risk. */
+        const double half_band = 0.5 * (misses.slack[j] + misses.slack[m + j]) / law.quantile;
+        const bool shares = half_band * half_band < before + expected;
+        const double exposure = exposed ? (shares ? 2.0 : 1.0) : WHILE_FREE;
         const bool judged = counts & seasoned & (before > 0.0);
         const double drift_shape = follow(law, now[(DRIFT + side) * m + j], miss, before, exposure,
                                           (judged ? 1.0 : 0.0) * rate_after(law, blocks));
@@ -215,8 +218,10 @@ SOFO_KERNEL(learn_side,
         /* The agents' law is learnt only while it matters beside the drift. */
         const double chances = now[CHANCES * m + j];
         const bool matters = expected > sofo_max(0.01 * now[SQUARE * m + j], SOFO_TINY);
+        /* A bounded law's edge is blurred by the drift, so the two are judged together. */
+        const double chance = misses.chance[j] + (isnan(misses.error[j]) ? 0.0 : misses.error[j]);
         const double chance_shape =
-            follow(law, now[(CHANCE + side) * m + j], sign * misses.chance[j], expected, exposure,
+            follow(law, now[(CHANCE + side) * m + j], sign * chance, expected + now[SQUARE * m + j] / (misses.lag[j] + 1.0), exposure,
                    (matters ? 1.0 : 0.0) * rate_after(law, chances));
         next[(CHANCE + side) * m + j] = chance_shape;
         next[CHANCES * m + j] = sofo_min(chances + (matters ? 1.0 : 0.0), LONGEST);
