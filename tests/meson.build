@@ -27,6 +27,7 @@ quick_topics = [
   'stages/limits',
   'stages/local',
   'stages/monitor',
+  'stages/predictive',
   'stages/readings',
   'stages/shaping',
   'stages/unmet_limits',

@@ -6,13 +6,23 @@ static loop *target;
 static snapshot untouched; /* the target's state */
 static snapshot saved;     /* another state, which would fit it */
 
-static void set_up(void)
+static void set_up_design(int index)
 {
-    target = open_loop(full_design(0));
+    target = open_loop(full_design(index));
     RUN(target, 300);
     saved = take_snapshot(target->controller);
     RUN(target, 50);
     untouched = take_snapshot(target->controller);
+}
+
+static void set_up(void)
+{
+    set_up_design(0);
+}
+
+static void set_up_predictive(void)
+{
+    set_up_design(COMMON_DESIGNS);
 }
 
 static void tear_down(void)
@@ -188,7 +198,7 @@ START_TEST(other_stages_are_a_mismatch_that_names_the_stage)
         {LOOP_RATE_LIMIT, "shaping"}, {LOOP_SETTLING, "settling"},
     };
     for (size_t k = 0; k < LENGTH(cases); ++k) {
-        loop *const other = open_loop((loop_design){.stages = LOOP_EVERY_STAGE & ~cases[k].off});
+        loop *const other = open_loop((loop_design){.stages = LOOP_COMMON_STAGES & ~cases[k].off});
         assert_mismatch(other->controller, cases[k].name);
         close_loop(other);
     }
@@ -200,6 +210,47 @@ START_TEST(another_delay_is_a_mismatch)
     loop *const other = open_loop(full_design(0));
     ASSERT_OK(other->controller, sofo_set_delay(other->controller, LOOP_DELAY_STEPS + 1));
     assert_mismatch(other->controller, "delay");
+    close_loop(other);
+}
+END_TEST
+
+/* The first value of each section in turn. What loads must leave a loop that keeps its promises. */
+START_TEST(an_extreme_value_is_refused_or_harmless)
+{
+    static const double values[] = {NAN, INFINITY, -INFINITY, -1, 0.5, 1e9, 1e300, -1e300};
+    sofo_controller *const controller = target->controller;
+    for (size_t at = AT_SECTIONS; at < saved.size - CHECKSUM_BYTES;) {
+        const char *const name = (const char *)saved.bytes + at;
+        const size_t size = (size_t)read_integer(saved.bytes + at + NAME_BYTES, 8);
+        uint8_t *const first = saved.bytes + at + SECTION_HEADER_BYTES;
+        for (size_t k = 0; size >= 8 && k < LENGTH(values); ++k) {
+            const uint64_t genuine = read_integer(first, 8);
+            write_double(first, values[k]);
+            seal(saved.bytes, saved.size);
+            if (sofo_checkpoint_load(controller, saved.bytes, saved.size) != SOFO_OK) {
+                ASSERT(strstr(sofo_last_error(controller), name) != NULL, "%s is not named", name);
+            }
+            for (int step = 0; step < 20 && loop_step(target) == SOFO_OK; ++step) {
+                ASSERT(loop_is_feasible(target), "%g in %s leaves the set", values[k], name);
+            }
+            const snapshot after = take_snapshot(controller);
+            ASSERT_OK(controller, sofo_checkpoint_load(controller, after.bytes, after.size));
+            free_snapshot(after);
+            write_integer(first, 8, genuine);
+        }
+        at += SECTION_HEADER_BYTES + size;
+    }
+}
+END_TEST
+
+START_TEST(another_method_or_other_devices_are_a_mismatch)
+{
+    static const unsigned off[] = {LOOP_CAPS, LOOP_LEVELS | LOOP_DWELL, 0};
+    loop_design design = target->design;
+    design.stages &= ~off[_i];
+    design.method = off[_i] != 0 ? design.method : SOFO_METHOD_STOCHASTIC;
+    loop *const other = open_loop(loop_without_conflicts(design));
+    assert_mismatch(other->controller, "checkpoint");
     close_loop(other);
 }
 END_TEST
@@ -221,5 +272,12 @@ Suite *make_suite(void)
     tcase_add_loop_test(tests, other_sizes_are_a_mismatch, 0, 2);
     tcase_add_test(tests, other_stages_are_a_mismatch_that_names_the_stage);
     tcase_add_test(tests, another_delay_is_a_mismatch);
+
+    TCase *const predictive = add_case(suite, "predictive");
+    tcase_add_checked_fixture(predictive, set_up_predictive, tear_down);
+    tcase_add_test(predictive, saving_writes_its_size_and_no_more);
+    tcase_add_test(predictive, any_other_length_is_refused_even_with_a_right_checksum);
+    tcase_add_test(predictive, an_extreme_value_is_refused_or_harmless);
+    tcase_add_loop_test(predictive, another_method_or_other_devices_are_a_mismatch, 0, 3);
     return suite;
 }

@@ -29,16 +29,16 @@ static void assert_resumes(loop *original, uint64_t seed, size_t steps)
 
 START_TEST(every_combination_of_stages_resumes)
 {
-    for (unsigned stages = 0; stages <= LOOP_EVERY_STAGE; ++stages) {
+    for (unsigned stages = 0; stages <= LOOP_COMMON_STAGES; ++stages) {
         rng random = {stages};
-        loop *const original = open_loop((loop_design){
-            .stages = stages,
+        const unsigned uncommon = random_bits(&random) & LOOP_EVERY_STAGE & ~LOOP_COMMON_STAGES;
+        loop *const original = open_loop(loop_without_conflicts((loop_design){
+            .stages = stages | uncommon,
             .method = _i,
             .set = (loop_set)random_index(&random, LOOP_SETS),
-            .sensitivity =
-                stages & LOOP_LEARNING ? LOOP_DENSE : (loop_form)random_index(&random, LOOP_FORMS),
+            .sensitivity = (loop_form)random_index(&random, LOOP_FORMS),
             .host_costs = random_index(&random, 2) == 0,
-        });
+        }));
         for (int leg = 0; leg < 3; ++leg) {
             assert_resumes(original, random_bits(&random), 1 + random_index(&random, 80));
         }
@@ -77,8 +77,8 @@ END_TEST
 
 START_TEST(a_limit_that_cannot_be_met_resumes)
 {
-    loop *const original = open_loop(full_design(0));
-    loop *const resumed = open_loop(full_design(0));
+    loop *const original = open_loop(full_design(_i * SOFO_METHOD_PREDICTIVE));
+    loop *const resumed = open_loop(original->design);
     const double *const lower = VALUES(0.95, 0.95, 1.5);
     const double *const upper = VALUES(2, 2, 2);
     int32_t states[LOOP_OUTPUTS];
@@ -120,7 +120,7 @@ Suite *make_suite(void)
     tcase_add_loop_test(tests, every_combination_of_stages_resumes, 0, LOOP_METHODS);
     tcase_add_loop_test(tests, a_new_controller_can_take_over_at_every_step, 0, FULL_DESIGNS);
     tcase_add_loop_test(tests, a_used_controller_resumes_as_a_new_one_does, 0, FULL_DESIGNS);
-    tcase_add_test(tests, a_limit_that_cannot_be_met_resumes);
+    tcase_add_loop_test(tests, a_limit_that_cannot_be_met_resumes, 0, 2);
     tcase_add_loop_test(tests, a_reset_controller_equals_a_new_one_at_its_setpoint, 0,
                         FULL_DESIGNS);
     return suite;

@@ -14,18 +14,39 @@ void close_loop(loop *self)
     free(self);
 }
 
-loop_design full_design(int index)
+static loop_design common_design(int index)
 {
     const int method = index % LOOP_METHODS;
     const int set = index / LOOP_METHODS;
     const bool learns = (method + set) % 2 == 0;
     return (loop_design){
-        .stages = learns ? LOOP_EVERY_STAGE : LOOP_EVERY_STAGE & ~LOOP_LEARNING,
+        .stages = learns ? LOOP_COMMON_STAGES : LOOP_COMMON_STAGES & ~LOOP_LEARNING,
         .method = method,
         .set = (loop_set)set,
-        .sensitivity = learns ? LOOP_DENSE : (loop_form)(1 + index % 3),
+        .sensitivity = learns ? LOOP_DENSE : (loop_form)(1 + (method + set / 2) % 3),
         .host_costs = (method / 2 + set) % 2 == 1,
     };
+}
+
+loop_design full_design(int index)
+{
+    enum {
+        PREDICTIVE = SOFO_METHOD_PREDICTIVE,
+        GIVEN_C = LOOP_EVERY_STAGE & ~LOOP_LEARNING,
+        BARE = LOOP_AUTO_STEP | LOOP_LIMITS,
+    };
+    static const loop_design others[FULL_DESIGNS - COMMON_DESIGNS] = {
+        {LOOP_EVERY_STAGE, PREDICTIVE, LOOP_INVERTERS, LOOP_DENSE, false},
+        {GIVEN_C & ~LOOP_CAPS, PREDICTIVE, LOOP_BOX, LOOP_HOST_C, true},
+        {GIVEN_C, PREDICTIVE, LOOP_HOST_SET, LOOP_SPARSE, true},
+        {BARE, PREDICTIVE, LOOP_INVERTERS, LOOP_RADIAL, false},
+        {BARE | LOOP_LEVELS | LOOP_PRICES, PREDICTIVE, LOOP_BOX, LOOP_DENSE, false},
+        {BARE | LOOP_CAPS | LOOP_MAGNITUDES, PREDICTIVE, LOOP_BALL, LOOP_SPARSE, false},
+        {GIVEN_C, SOFO_METHOD_STOCHASTIC, LOOP_INVERTERS, LOOP_RADIAL, false},
+        {LOOP_EVERY_STAGE, SOFO_METHOD_DENOISED, LOOP_HOST_SET, LOOP_DENSE, true},
+    };
+    return index < COMMON_DESIGNS ? common_design(index)
+                                  : loop_without_conflicts(others[index - COMMON_DESIGNS]);
 }
 
 static int32_t deliver_most(void *user, loop_message message, size_t n, const double *right,

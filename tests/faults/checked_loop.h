@@ -10,11 +10,12 @@ void close_loop(loop *self);
 
 #define RUN(self, steps) ASSERT_OK((self)->controller, loop_run(self, steps))
 
-enum { FULL_DESIGNS = LOOP_METHODS * LOOP_SETS };
+enum { COMMON_DESIGNS = LOOP_METHODS * LOOP_SETS, FULL_DESIGNS = COMMON_DESIGNS + 8 };
 
 /*
- * Each method with each set, and every stage on. Half have callbacks for costs. In half C is
- * learnt; the others share the forms of C that cannot be.
+ * First each method with each set, and the common stages. Half have callbacks for costs. In half C
+ * is learnt; the others share the forms of C that cannot be. Then designs with the other stages,
+ * of which the first has all that work together.
  */
 loop_design full_design(int index);
 

@@ -18,6 +18,9 @@ const double loop_sensitivity[M * N] = {
 static const double input_weights[N] = {4, 1, 4, 1, 4, 1};
 static const double input_targets[N] = {1, 0, 1, 0, 1, 0};
 static const double ones[N] = {1, 1, 1, 1, 1, 1};
+static const size_t output_delays[M] = {0, 0, 1};
+static const double least_levels[N] = {0.125, 0, 0, 0, 0.25, 0};
+static const double increments[N] = {0.0625, 0, 0.03125, 0, 0, 0};
 
 static int32_t deliver(const loop *self, loop_message message, size_t n, const double *right,
                        double *out)
@@ -40,20 +43,36 @@ static double noise(const loop *self, uint64_t step, size_t channel)
     return (double)(bits >> 11) * 0x1p-53;
 }
 
-/* Each inverter gives 70 to 100% of its P, and all of its Q. */
+/* Each inverter gives all of its Q, and 70 to 100% of its P or, as a cap, what its sun allows. */
+static double response(const loop *self, uint64_t step, const double *u, size_t i)
+{
+    if (i % 2 == 1) {
+        return u[i];
+    }
+    return self->design.stages & LOOP_CAPS ? fmin(u[i], 0.3 + noise(self, step / 16, i))
+                                           : u[i] * (0.7 + 0.3 * noise(self, step, i));
+}
+
+static const double *answered(const loop *self, const double *u)
+{
+    return self->design.stages & LOOP_DELAY ? self->plant.on_the_way[0] : u;
+}
+
 static int32_t measure(void *user, uint64_t step, const double *u, double *x, double *y)
 {
     const loop *const self = user;
-    const double *const answered = self->design.stages & LOOP_DELAY ? self->plant.on_the_way[0] : u;
     double inputs[N];
     double outputs[M];
     for (size_t i = 0; i < N; ++i) {
-        inputs[i] = answered[i] * (i % 2 == 0 ? 0.7 + 0.3 * noise(self, step, i) : 1.0);
+        inputs[i] = response(self, step, answered(self, u), i);
     }
     for (size_t j = 0; j < M; ++j) {
+        const bool late = self->design.stages & LOOP_OUTPUT_DELAYS && output_delays[j] > 0;
         outputs[j] = 1.0 + 1e-4 * (noise(self, step, N + j) - 0.5);
         for (size_t i = 0; i < N; ++i) {
-            outputs[j] += loop_sensitivity[j * N + i] * inputs[i];
+            const double given =
+                late ? response(self, step - 1, self->plant.answered_before, i) : inputs[i];
+            outputs[j] += loop_sensitivity[j * N + i] * given;
         }
     }
     const int32_t result = deliver(self, LOOP_X, N, inputs, x);
@@ -199,6 +218,23 @@ sofo_status loop_install_set(loop *self)
     }
 }
 
+static sofo_status install_uncommon_stages(sofo_controller *controller, unsigned on)
+{
+    static const double prices[N] = {-1, 0, -0.5, 0, 0.25, 0.125};
+    static const double headroom[N] = {0.05, 0, 0.05, 0, 0.05, 0};
+    static const size_t pair[] = {1, 0};
+    static const double radius = 1.455;
+    static const size_t dwell[N] = {3, 0, 0, 0, 5, 0};
+    TRY(on & LOOP_PRICES ? sofo_set_input_prices(controller, prices) : SOFO_OK);
+    TRY(on & LOOP_CAPS ? sofo_set_headroom(controller, headroom) : SOFO_OK);
+    TRY(on & LOOP_MAGNITUDES ? sofo_set_magnitude_limits(controller, 1, pair, pair + 1, &radius)
+                             : SOFO_OK);
+    TRY(on & LOOP_LEVELS ? sofo_set_levels(controller, least_levels, increments) : SOFO_OK);
+    TRY(on & LOOP_DWELL ? sofo_set_dwell(controller, dwell) : SOFO_OK);
+    TRY(on & LOOP_OUTPUT_DELAYS ? sofo_set_output_delays(controller, output_delays) : SOFO_OK);
+    return on & LOOP_WORK_LIMIT ? sofo_set_work_limit(controller, 3) : SOFO_OK;
+}
+
 sofo_status loop_install_stages(loop *self)
 {
     static const double lower[M] = {0.95, 0.95, 0.95};
@@ -216,7 +252,22 @@ sofo_status loop_install_stages(loop *self)
     TRY(on & LOOP_RATE_LIMIT ? sofo_set_rate_limit(controller, max_change) : SOFO_OK);
     TRY(on & LOOP_FILTER ? sofo_set_filter(controller, 1) : SOFO_OK);
     TRY(on & LOOP_DITHER ? sofo_set_dither(controller, amplitudes, 7) : SOFO_OK);
-    return on & LOOP_SETTLING ? sofo_set_settling(controller, max_change, 50) : SOFO_OK;
+    TRY(on & LOOP_SETTLING ? sofo_set_settling(controller, max_change, 50) : SOFO_OK);
+    return install_uncommon_stages(controller, on);
+}
+
+loop_design loop_without_conflicts(loop_design design)
+{
+    if (design.method != SOFO_METHOD_PREDICTIVE) {
+        design.stages &= LOOP_MAGNITUDES - 1;
+    }
+    if (design.set != LOOP_INVERTERS && design.set != LOOP_BOX) {
+        design.stages &= ~(unsigned)LOOP_LEVELS;
+    }
+    design.stages &=
+        ~(unsigned)(design.stages & LOOP_LEVELS ? LOOP_FILTER | LOOP_DITHER : LOOP_DWELL);
+    design.sensitivity = design.stages & LOOP_LEARNING ? LOOP_DENSE : design.sensitivity;
+    return design;
 }
 
 sofo_status loop_start(loop *self, loop_design design, sofo_controller *controller)
@@ -236,6 +287,7 @@ sofo_status loop_step(loop *self)
     double sent[N];
     TRY(sofo_get_setpoint(self->controller, sent));
     TRY(sofo_step(self->controller));
+    memcpy(self->plant.answered_before, answered(self, sent), sizeof sent);
     memmove(self->plant.on_the_way, self->plant.on_the_way + 1,
             (LOOP_DELAY_STEPS - 1) * sizeof sent);
     memcpy(self->plant.on_the_way[LOOP_DELAY_STEPS - 1], sent, sizeof sent);
@@ -250,6 +302,13 @@ sofo_status loop_run(loop *self, size_t steps)
     return SOFO_OK;
 }
 
+static bool is_on_a_level(const loop *self, size_t i, double u)
+{
+    const double beyond = fabs(u) - least_levels[i];
+    return !(self->design.stages & LOOP_LEVELS) || u == 0.0 ||
+           (beyond >= 0.0 && (increments[i] == 0.0 || fmod(beyond, increments[i]) == 0.0));
+}
+
 bool loop_is_feasible(const loop *self)
 {
     const double rounding = 1.0 + 1e-14;
@@ -260,7 +319,7 @@ bool loop_is_feasible(const loop *self)
         const double size = hypot(u[i], u[i + 1]);
         length = hypot(length, size);
         if (self->design.set != LOOP_BALL) {
-            inside = u[i] >= 0.0 && u[i] <= self->plant.available &&
+            inside = is_on_a_level(self, i, u[i]) && u[i] >= 0.0 && u[i] <= self->plant.available &&
                      (self->design.set == LOOP_INVERTERS ? size <= RATING * rounding
                                                          : fabs(u[i + 1]) <= MOST_Q);
         }

@@ -21,11 +21,19 @@ enum {
     LOOP_FILTER = 1 << 6,
     LOOP_DITHER = 1 << 7,
     LOOP_SETTLING = 1 << 8,
-    LOOP_EVERY_STAGE = (1 << 9) - 1,
+    LOOP_COMMON_STAGES = (1 << 9) - 1, /* These leave the problem and the plant as they are. */
+    LOOP_PRICES = 1 << 9,
+    LOOP_CAPS = 1 << 10,
+    LOOP_MAGNITUDES = 1 << 11, /* This and the rest need the predictive method. */
+    LOOP_LEVELS = 1 << 12,
+    LOOP_DWELL = 1 << 13,
+    LOOP_OUTPUT_DELAYS = 1 << 14,
+    LOOP_WORK_LIMIT = 1 << 15,
+    LOOP_EVERY_STAGE = (1 << 16) - 1,
 };
 
 /* A method is one of SOFO_METHOD_*, or this. */
-enum { LOOP_HOST_METHOD = 3, LOOP_METHODS };
+enum { LOOP_HOST_METHOD = SOFO_METHOD_PREDICTIVE + 1, LOOP_METHODS };
 
 typedef enum loop_set { LOOP_INVERTERS, LOOP_BOX, LOOP_BALL, LOOP_HOST_SET, LOOP_SETS } loop_set;
 typedef enum loop_form { LOOP_DENSE, LOOP_SPARSE, LOOP_RADIAL, LOOP_HOST_C, LOOP_FORMS } loop_form;
@@ -59,6 +67,7 @@ typedef struct loop_plant {
     uint64_t seed;
     double available; /* the share of its full size that the set has now */
     double on_the_way[LOOP_DELAY_STEPS][LOOP_INPUTS];
+    double answered_before[LOOP_INPUTS]; /* what a late meter still shows */
 } loop_plant;
 
 /* Callbacks point to a started loop, so it must not move. */
@@ -72,6 +81,9 @@ typedef struct loop {
 
 /* The plant's true C. */
 extern const double loop_sensitivity[LOOP_OUTPUTS * LOOP_INPUTS];
+
+/* The design without what would conflict. Levels give way to a set, and shaping to levels. */
+loop_design loop_without_conflicts(loop_design design);
 
 /* Sets up a new controller of LOOP_INPUTS and LOOP_OUTPUTS, which the caller still owns. */
 sofo_status loop_start(loop *self, loop_design design, sofo_controller *controller);
@@ -88,7 +100,7 @@ sofo_status loop_step(loop *self);
 /* Stops at the first step that does not commit. */
 sofo_status loop_run(loop *self, size_t steps);
 
-/* Whether the controller's setpoint is finite and inside the set. */
+/* Whether the controller's setpoint is finite, inside the set and on its levels. */
 bool loop_is_feasible(const loop *self);
 
 #endif

@@ -1,7 +1,7 @@
 /*
  * open_fixture FILE: checks that the stored checkpoint of format 1 opens whole. It needs no Check,
- * so that it runs wherever the library does. The file is that of the loop with every stage on after
- * 2000 steps, the last without x[2] and y[0]. It must never be written again.
+ * so that it runs wherever the library does. The file is that of the loop with the common stages
+ * after 2000 steps, the last without x[2] and y[0]. It must never be written again.
  */
 #include "forgery.h"
 #include "loop.h"
@@ -91,7 +91,7 @@ int main(int argc, char **argv)
     loop self;
     sofo_controller *controller = NULL;
     REQUIRE(sofo_create(N, M, &controller) == SOFO_OK);
-    REQUIRE(loop_start(&self, (loop_design){.stages = LOOP_EVERY_STAGE}, controller) == SOFO_OK);
+    REQUIRE(loop_start(&self, (loop_design){.stages = LOOP_COMMON_STAGES}, controller) == SOFO_OK);
     require(sofo_checkpoint_load(controller, bytes, size) == SOFO_OK, sofo_last_error(controller));
     REQUIRE(sofo_checkpoint_save(controller, again, size) == SOFO_OK);
     REQUIRE(memcmp(again, bytes, size) == 0);

@@ -45,7 +45,7 @@ static void destroy_on(const heap *memory, sofo_controller *controller)
 typedef enum setter {
     INPUT_QUADRATIC, OUTPUT_QUADRATIC, CURVATURE, DENSE, SPARSE, RADIAL, HOST_C, LEARNING, BOX,
     BALL, INVERTERS, DENOISED, AUTO_STEP, DELAY, LIMITS, RATE_LIMIT, FILTER, DITHER, SETTLING,
-    SETTERS
+    PREDICTIVE, STOCHASTIC, PRICES, HEADROOM, MAGNITUDES, LEVELS, DWELL, OUTPUT_DELAYS, SETTERS
 } setter;
 /* clang-format on */
 
@@ -100,8 +100,24 @@ static sofo_status call(setter which, loop *self)
         return sofo_set_filter(controller, 4);
     case DITHER:
         return sofo_set_dither(controller, some, 1);
-    default:
+    case SETTLING:
         return sofo_set_settling(controller, some, 3);
+    case PREDICTIVE:
+        return sofo_set_method(controller, SOFO_METHOD_PREDICTIVE);
+    case STOCHASTIC:
+        return sofo_set_method(controller, SOFO_METHOD_STOCHASTIC);
+    case PRICES:
+        return sofo_set_input_prices(controller, some);
+    case HEADROOM:
+        return sofo_set_headroom(controller, some);
+    case MAGNITUDES:
+        return sofo_set_magnitude_limits(controller, 1, row_starts, row_starts + 2, VALUES(1.46));
+    case LEVELS:
+        return sofo_set_levels(controller, some, some);
+    case DWELL:
+        return sofo_set_dwell(controller, (const size_t[N]){2, 2, 4});
+    default:
+        return sofo_set_output_delays(controller, nodes);
     }
 }
 

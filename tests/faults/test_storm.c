@@ -165,6 +165,7 @@ static void rage(storm *self, rng *random)
     static const double violences[] = {0.01, 0.05, 0.2, 0.6};
     static const double stubbornnesses[] = {0, 0, 0.5, 0.98};
     const loop_set usual = self->battered->design.set;
+    const size_t sets = self->battered->design.stages & LOOP_LEVELS ? LOOP_BOX + 1 : LOOP_SETS;
     weather planned = {0};
     for (int spell = 0; spell < STEPS_PER_DESIGN / SPELL; ++spell) {
         const double violence = violences[random_index(random, LENGTH(violences))];
@@ -172,7 +173,7 @@ static void rage(storm *self, rng *random)
         for (int step = 0; step < SPELL; ++step) {
             if (random_index(random, 50) == 0) {
                 const size_t other = random_index(random, 4 * LOOP_SETS);
-                change_set(self, other < LOOP_SETS ? (loop_set)other : usual,
+                change_set(self, other < sets ? (loop_set)other : usual,
                            fmax(random_uniform(random, -0.2, 1.2), 0));
             }
             draw_weather(random, violence, stubbornness, &planned);

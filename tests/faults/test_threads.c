@@ -3,7 +3,7 @@
 
 #include <pthread.h>
 
-enum { CHECKPOINT_ROOM = 8192, WIDE = 128, THREADS = 8 };
+enum { CHECKPOINT_ROOM = 16384, WIDE = 128, THREADS = 14 };
 
 /* Check's assertions are not for threads, so a job only records. */
 typedef struct job {
@@ -18,7 +18,7 @@ static bool run_loop(job *task, sofo_controller *controller)
 {
     loop self;
     size_t size = 0;
-    bool failed = loop_start(&self, full_design(2 * task->index + task->index / 4), controller) ||
+    bool failed = loop_start(&self, full_design(2 * task->index), controller) ||
                   sofo_checkpoint_size(controller, &size);
     for (int leg = 0; !failed && leg < 40; ++leg) {
         failed = loop_run(&self, 100) || (leg == 20 && sofo_reset(controller)) ||
@@ -40,7 +40,8 @@ static bool run_wide(job *task, sofo_controller *controller)
     random_fill(&random, LENGTH(c), -1, 1, c);
     bool failed = sofo_set_sensitivity_dense(controller, c) ||
                   sofo_set_output_quadratic(controller, NULL, NULL) ||
-                  sofo_set_step_size_auto(controller);
+                  sofo_set_step_size_auto(controller) ||
+                  (task->index % 4 == 0 && sofo_set_method(controller, SOFO_METHOD_PREDICTIVE));
     for (int step = 0; !failed && step < 200; ++step) {
         random_fill(&random, LENGTH(y), -1, 1, y);
         failed = sofo_step_measured(controller, u, y) || sofo_get_setpoint(controller, u);

@@ -129,16 +129,29 @@ static const struct {
     {"y stuck from the start", LOOP_Y, true, 200, 3500},
 };
 
-/* Each method, with and without the stages that soften a jump. */
+enum { DESIGNS = 2 * LOOP_HOST_METHOD + 3 };
+
+/* Each method with and without the stages that soften a jump, and then the uncommon stages. */
+static loop_design design(int k)
+{
+    const unsigned softening = LOOP_RATE_LIMIT | LOOP_FILTER | LOOP_DELAY;
+    const unsigned uncommon[] = {LOOP_LEVELS | LOOP_DWELL, LOOP_CAPS | LOOP_PRICES,
+                                 LOOP_MAGNITUDES | LOOP_OUTPUT_DELAYS | LOOP_WORK_LIMIT};
+    if (k < 2 * LOOP_HOST_METHOD) {
+        const unsigned stages = LOOP_COMMON_STAGES & ~(k % 2 == 0 ? 0 : softening);
+        return (loop_design){.stages = stages, .method = k / 2};
+    }
+    const unsigned stages = LOOP_AUTO_STEP | LOOP_LIMITS | uncommon[k - 2 * LOOP_HOST_METHOD];
+    return (loop_design){.stages = stages, .method = SOFO_METHOD_PREDICTIVE};
+}
+
 START_TEST(wild_readings_fade)
 {
     static const size_t early_steps[] = {0, 1, 5};
-    const unsigned softening = LOOP_RATE_LIMIT | LOOP_FILTER | LOOP_DELAY;
     size_t slowest[ASPECTS] = {0};
-    for (int k = 0; k < 2 * LOOP_HOST_METHOD; k += THINNING) {
-        const unsigned stages = k % 2 == 0 ? LOOP_EVERY_STAGE : LOOP_EVERY_STAGE & ~softening;
+    for (int k = 0; k < DESIGNS; k += THINNING) {
         for (size_t when = 0; when < (cases[_i].at_start ? LENGTH(early_steps) : 1); ++when) {
-            loop *const start = open_loop((loop_design){.stages = stages, .method = k / 2});
+            loop *const start = open_loop(design(k));
             RUN(start, cases[_i].at_start ? early_steps[when] : 3000);
             time_recoveries(start, cases[_i].message, cases[_i].steps, slowest);
             close_loop(start);

@@ -8,18 +8,18 @@
 
 #include <string.h>
 
-enum { ROOM = 4096, STEPS = 40 };
+enum { ROOM = 16384, STEPS = 40 };
 
 static loop_design pick_design(uint64_t bits)
 {
-    const unsigned stages = bits & LOOP_EVERY_STAGE;
-    return (loop_design){
-        .stages = stages,
-        .method = (int32_t)((bits >> 16) % LOOP_METHODS),
+    const bool host_method = (bits >> 23) % 4 == 3;
+    return loop_without_conflicts((loop_design){
+        .stages = bits & LOOP_EVERY_STAGE,
+        .method = host_method ? LOOP_HOST_METHOD : (int32_t)((bits >> 16) % LOOP_HOST_METHOD),
         .set = (loop_set)((bits >> 18) % LOOP_SETS),
-        .sensitivity = stages & LOOP_LEARNING ? LOOP_DENSE : (loop_form)((bits >> 20) % LOOP_FORMS),
+        .sensitivity = (loop_form)((bits >> 20) % LOOP_FORMS),
         .host_costs = (bits >> 22) % 2 == 1,
-    };
+    });
 }
 
 static size_t save(const sofo_controller *controller, uint8_t *bytes)

@@ -30,7 +30,7 @@
 #define SURPRISE 2.0
 /* The errors of a cold start tell of the model, and not of the disturbance. */
 #define SKIPPED 4.0
-/* A long delay gives few samples, and violations in runs, so its margin is this much wider. */
+/* A long delay gives few samples, and violations in runs. So its k moves twice as fast, and its margin is this much wider. */
 #define DELAY_CAUTION 0.15
 #define LEAST_SHAPE 0.05
 #define MOST_SHAPE 16.0
@@ -107,14 +107,14 @@ static tail tail_at(double risk)
 
 /* `rate` is 0 where there is no sample. */
 SOFO_INLINE double follow(tail law, double shape, double error, double variance, double exposure,
-                          double rate)
+                          double rate, double haste)
 {
     const double margin = law.quantile * shape * sqrt(sofo_max(variance, SOFO_TINY * SOFO_TINY));
     const double share = sofo_clamp(error / margin, 1e-9, 16.0);
     const double weight =
         law.of_moment * raise(law, share) + (share > 1.0 ? law.of_violation : 0.0);
     const double rise = sofo_min(rate * (exposure * weight - 1.0), LARGEST_RISE);
-    return sofo_clamp(shape * (1.0 + rise), LEAST_SHAPE, MOST_SHAPE);
+    return sofo_clamp(shape * (1.0 + haste * rise), LEAST_SHAPE, MOST_SHAPE);
 }
 
 SOFO_INLINE double rate_after(tail law, double samples)
@@ -207,12 +207,13 @@ SOFO_KERNEL(learn_side,
         const double half_band = 0.5 * (misses.slack[j] + misses.slack[m + j]) / law.quantile;
         const bool shares = half_band * half_band < before + expected;
         const double exposure = exposed ? (shares ? 2.0 : 1.0) : WHILE_FREE;
+        const double lateness = misses.lag[j] / (misses.lag[j] + 1.0);
         const bool judged = counts & seasoned & (before > 0.0);
         const double drift_shape = follow(law, now[(DRIFT + side) * m + j], miss, before, exposure,
-                                          (judged ? 1.0 : 0.0) * rate_after(law, blocks));
+                                          (judged ? 1.0 : 0.0) * rate_after(law, blocks), 1.0 + lateness);
         next[(VARIANCE + side) * m + j] = variance;
         next[(DRIFT + side) * m + j] = drift_shape;
-        const double caution = 1.0 + DELAY_CAUTION * misses.lag[j] / (misses.lag[j] + 1.0);
+        const double caution = 1.0 + DELAY_CAUTION * lateness;
         drift[j] = caution * law.quantile * drift_shape * sqrt(variance);
 
         /* The agents' law is learnt only while it matters beside the drift. */
@@ -222,7 +223,7 @@ SOFO_KERNEL(learn_side,
         const double chance = misses.chance[j] + (isnan(misses.error[j]) ? 0.0 : misses.error[j]);
         const double chance_shape =
             follow(law, now[(CHANCE + side) * m + j], sign * chance, expected + now[SQUARE * m + j] / (misses.lag[j] + 1.0), exposure,
-                   (matters ? 1.0 : 0.0) * rate_after(law, chances));
+                   (matters ? 1.0 : 0.0) * rate_after(law, chances), 1.0);
         next[(CHANCE + side) * m + j] = chance_shape;
         next[CHANCES * m + j] = sofo_min(chances + (matters ? 1.0 : 0.0), LONGEST);
         factors[j] = law.quantile * chance_shape;
