@@ -24,7 +24,7 @@ def test_exports_match_the_headers_and_the_version_script(shell, source_dir, bui
     exported = {symbol for symbol in symbols if not symbol.startswith("SOFO_1.")}
     assert all("@@SOFO_1." in symbol for symbol in exported)
     assert {symbol.split("@")[0] for symbol in exported} == declared
-    assert set(re.findall(r"(\w+);", (source_dir / "lib/sofo.map").read_text())) == declared
+    assert set(re.findall(r"(sofo_\w+);", (source_dir / "lib/sofo.map").read_text())) == declared
 
 
 def test_the_cpp_header_covers_every_function(source_dir, declared):
