@@ -37,7 +37,7 @@ static void report_of(const char *prefix, const char *name, const recording *lap
 }
 
 /* A step counts only if it did its job, so its time comes with what it achieved. */
-static void report_predictive(const char *name, const recording *lap)
+static void report_outcome(const char *name, const recording *lap)
 {
     int32_t *const states = allocate(lap->m, sizeof *states);
     double binding = 0.0, least_binding = INFINITY, rounds = 0.0, unfinished = 0.0, highest = 0.0;
@@ -59,12 +59,24 @@ static void report_predictive(const char *name, const recording *lap)
         unfinished += !finished;
     }
     free(states);
-    report_of(name, "", lap, replay(lap, false));
     report_of(name, "_binding", lap, binding / (double)lap->frames);
     report_of(name, "_least_binding", lap, least_binding);
     report_of(name, "_rounds", lap, rounds / (double)lap->frames);
     report_of(name, "_unfinished", lap, unfinished);
     report_of(name, "_highest", lap, highest);
+    report_of(name, "_bytes", lap, (double)lap->plant->bytes);
+}
+
+/* The predictive recording comes first, and its baseline second. Both are discarded. */
+static void report_pair(const char *name, const char *baseline, recording laps[2])
+{
+    double seconds[2];
+    replay_in_turn(laps, seconds);
+    report_of(name, "", &laps[0], seconds[0]);
+    report_of(baseline, "", &laps[1], seconds[1]);
+    report_outcome(name, &laps[0]);
+    discard(&laps[0]);
+    discard(&laps[1]);
 }
 
 /* From full output: the steps after which the limits hold for good, and their CPU time. */
@@ -116,13 +128,9 @@ void measure_predictive(void)
         {"predictive_at_risk", "stochastic_at_risk", 0.2, 0.001, 0.0},
     };
     for (size_t k = 0; k < sizeof scenarios / sizeof *scenarios; ++k) {
-        recording lap = record_moving(&scenarios[k], SOFO_METHOD_PREDICTIVE);
-        report_predictive(scenarios[k].predictive, &lap);
-        discard(&lap);
-
-        lap = record_moving(&scenarios[k], SOFO_METHOD_STOCHASTIC);
-        report_of(scenarios[k].stochastic, "", &lap, replay(&lap, false));
-        discard(&lap);
+        recording laps[] = {record_moving(&scenarios[k], SOFO_METHOD_PREDICTIVE),
+                            record_moving(&scenarios[k], SOFO_METHOD_STOCHASTIC)};
+        report_pair(scenarios[k].predictive, scenarios[k].stochastic, laps);
     }
     measure_cold_start("predictive", SOFO_METHOD_PREDICTIVE);
     measure_cold_start("stochastic", SOFO_METHOD_STOCHASTIC);
@@ -138,17 +146,12 @@ static fleet *large_fleet(size_t n_agents)
 void measure_predictive_fleets(void)
 {
     for (size_t n_agents = 10000; n_agents <= 100000; n_agents *= 10) {
-        fleet *plant = large_fleet(n_agents);
-        recording lap = record(plant, limited(plant, RADIAL, SOFO_METHOD_PREDICTIVE),
-                               2 * FLEET_FRAMES, FLEET_FRAMES);
-        report_predictive("predictive", &lap);
-        report_of("predictive", "_bytes", &lap, (double)plant->bytes);
-        discard(&lap);
-
-        plant = large_fleet(n_agents);
-        lap = record(plant, fleet_controller(plant, RADIAL, false), FLEET_FRAMES, FLEET_FRAMES);
-        report("plain_", n_agents, replay(&lap, false));
-        discard(&lap);
+        fleet *const plant = large_fleet(n_agents), *const twin = large_fleet(n_agents);
+        sofo_controller *const c = limited(plant, RADIAL, SOFO_METHOD_PREDICTIVE);
+        sofo_controller *const plain = fleet_controller(twin, RADIAL, false);
+        recording laps[] = {record(plant, c, 2 * FLEET_FRAMES, FLEET_FRAMES),
+                            record(twin, plain, FLEET_FRAMES, FLEET_FRAMES)};
+        report_pair("predictive", "plain", laps);
     }
 }
 

@@ -65,25 +65,39 @@ void step_frame(const recording *lap, size_t frame)
          sofo_step_measured(lap->controller, lap->xs + frame * lap->n, lap->ys + frame * lap->m));
 }
 
-double replay(const recording *lap, bool update)
+static double time_lap(const recording *lap, bool update)
 {
     sofo_controller *const c = lap->controller;
+    rewind_recording(lap);
+    const double start = cpu_seconds();
+    for (size_t k = 0; k < lap->frames; ++k) {
+        if (update) {
+            must(c, sofo_set_input_quadratic(c, NULL, lap->plant->targets));
+            must(c,
+                 sofo_set_projection_inverters(c, NULL, lap->plant->available, NULL, NULL, NULL));
+        }
+        step_frame(lap, k);
+    }
+    return (cpu_seconds() - start) / (double)lap->frames;
+}
+
+double replay(const recording *lap, bool update)
+{
     double fastest = INFINITY;
     const double until = cpu_seconds() + SECONDS;
     for (int laps = 0; laps < LEAST_LAPS || cpu_seconds() < until; ++laps) {
-        rewind_recording(lap);
-        const double start = cpu_seconds();
-        for (size_t k = 0; k < lap->frames; ++k) {
-            if (update) {
-                must(c, sofo_set_input_quadratic(c, NULL, lap->plant->targets));
-                must(c, sofo_set_projection_inverters(c, NULL, lap->plant->available, NULL, NULL,
-                                                      NULL));
-            }
-            step_frame(lap, k);
-        }
-        fastest = fmin(fastest, cpu_seconds() - start);
+        fastest = fmin(fastest, time_lap(lap, update));
     }
-    return fastest / (double)lap->frames;
+    return fastest;
+}
+
+void replay_in_turn(const recording laps[2], double seconds[2])
+{
+    seconds[0] = seconds[1] = INFINITY;
+    const double until = cpu_seconds() + 2.0 * SECONDS;
+    for (int turn = 0; turn < 2 * LEAST_LAPS || cpu_seconds() < until; ++turn) {
+        seconds[turn % 2] = fmin(seconds[turn % 2], time_lap(&laps[turn % 2], false));
+    }
 }
 
 static void print_array(const char *name, size_t count, const double *values)

@@ -24,6 +24,9 @@ void step_frame(const recording *lap, size_t frame);
 /* Seconds a step, in the fastest lap. With `update`, each step first sets the available power. */
 double replay(const recording *lap, bool update);
 
+/* The same for two, lap by lap, so that the machine's changes of pace leave their ratio alone. */
+void replay_in_turn(const recording laps[2], double seconds[2]);
+
 /* The peers get the same problem and the same readings. */
 void print_problem(const char *name, const recording *lap);
 
