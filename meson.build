@@ -6,13 +6,15 @@ project('sofo', 'c',
 )
 
 cc = meson.get_compiler('c')
-m_dep = cc.find_library('m', required: false)
 
 # Cross files have many names for "no operating system", so ask the compiler.
 bare_metal = true
 foreach macro : ['__unix__', '__APPLE__', '_WIN32', '__HAIKU__', '__QNX__', '_AIX']
   bare_metal = bare_metal and cc.get_define(macro) == ''
 endforeach
+
+# No test program links for bare metal, where only the firmware has the start-up code.
+m_dep = bare_metal ? declare_dependency(link_args: '-lm') : cc.find_library('m', required: false)
 
 if get_option('python')
   subdir('lib')

@@ -53,7 +53,7 @@ static bool configure(sofo_controller *c)
     for (size_t k = 0; k < AGENTS * INPUTS; ++k) {
         sensitivity[k] = plant_sensitivity(k / INPUTS, k % INPUTS);
     }
-    return !(sofo_set_method(c, SOFO_METHOD_STOCHASTIC) || sofo_set_step_size_auto(c) ||
+    return !(sofo_set_method(c, SOFO_METHOD_PREDICTIVE) || sofo_set_step_size_auto(c) ||
              sofo_set_sensitivity_dense(c, sensitivity) ||
              sofo_set_input_quadratic(c, weights, targets) ||
              sofo_set_projection_inverters(c, NULL, available, NULL, NULL, ratings) ||

@@ -9,7 +9,8 @@
 #define SOFO_HAVE_AVX2 1
 #endif
 
-#ifdef __GNUC__
+/* Forced inlining and unrolling pay for vectors with code, which a build for size cannot spare. */
+#if defined(__GNUC__) && (defined(SOFO_HAVE_AVX2) || !defined(__OPTIMIZE_SIZE__))
 #define SOFO_INLINE static inline __attribute__((always_inline))
 #define SOFO_PRAGMA(words) _Pragma(#words)
 #define SOFO_UNROLL(count) SOFO_PRAGMA(GCC unroll count)
