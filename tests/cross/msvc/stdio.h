@@ -1,0 +1,1 @@
+/* Meson includes this to learn how the compiler lists its includes. libsofo needs none of it. */
