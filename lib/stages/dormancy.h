@@ -2,20 +2,10 @@
 #ifndef SOFO_LIB_DORMANCY_H
 #define SOFO_LIB_DORMANCY_H
 
-#include "base/vector.h"
 #include "stages/view.h"
 
-/* Less would keep a refusing agent waiting longer; more would bias those that answer at random. */
-#define SOFO_DORMANT_BELOW 0.2
-
-/* 1 for an input that has never given anything, and 0 from a mean ratio of SOFO_DORMANT_BELOW. */
-SOFO_INLINE double sofo_dormancy(sofo_moments ratios, size_t i)
-{
-    const double mean = ratios.mean[i];
-    /* The mean square tells an agent that scatters around 0 from one that rests there. */
-    const double activity = sofo_max(fabs(mean), mean * mean + ratios.variance[i]);
-    return sofo_max(1.0 - activity * (1.0 / SOFO_DORMANT_BELOW), 0.0);
-}
+/* Up to 1, for an input that has long given nothing and gives nothing now. Else 0. */
+double sofo_dormancy(const sofo_view *view, size_t i);
 
 /*
  * Adds to `slope`, the gradient in u, what wakes dormant inputs. `gradient` is the one in x, and

@@ -79,7 +79,8 @@ START_TEST(a_full_or_empty_battery_answers_again)
             .controller = new_central(methods[_i % 2]), .noise = meter[0], .dead_zone = meter[1]};
         ASSERT_OK(home.controller, sofo_set_deadband(home.controller, &meter[2]));
         refuse_and_turn(&home, _i < 2 ? -1.0 : 1.0, spell[0], spell[1]);
-        run(&home, _i % 2 ? 70 : 40);
+        /* Noise that no deadband states is told from a small answer only over five memories. */
+        run(&home, meter[0] > meter[2] ? 1000 : _i % 2 ? 70 : 40);
         ASSERT_NEAR(home.x, home.load / 1.01, 0.05);
         sofo_destroy(home.controller);
     }
@@ -174,6 +175,27 @@ START_TEST(agents_that_answer_at_random_are_not_biased)
 }
 END_TEST
 
+/* As in the paper's table, where some laws have a mean of 0. */
+START_TEST(an_agent_that_scatters_near_zero_takes_the_papers_step)
+{
+    rng random = {5};
+    double u = 1.0;
+    sofo_controller *const c = new_controller(1, 0);
+    ASSERT_OK(c, sofo_set_input_quadratic(c, NULL, VALUES(1)));
+    ASSERT_OK(c, sofo_set_step_size(c, 0.1));
+    ASSERT_OK(c, sofo_set_setpoint(c, &u));
+    for (int k = 0; k < 3000; ++k) {
+        const double ratio = random_uniform(&random, _i ? 0.0 : -0.3, 0.3);
+        const double x = ratio * u;
+        const double expected = u - 0.1 * ratio * 2.0 * (x - 1.0);
+        ASSERT_OK(c, sofo_step_measured(c, &x, NULL));
+        ASSERT_OK(c, sofo_get_setpoint(c, &u));
+        ASSERT_NEAR(u, expected, 1e-12);
+    }
+    sofo_destroy(c);
+}
+END_TEST
+
 Suite *make_suite(void)
 {
     Suite *const suite = suite_create("dormancy");
@@ -184,5 +206,6 @@ Suite *make_suite(void)
     tcase_add_loop_test(tests, an_agent_leaves_a_dead_zone_that_nobody_stated, 0, 2);
     tcase_add_loop_test(tests, an_agent_that_is_gone_is_asked_for_no_more_than_would_help, 0, 4);
     tcase_add_loop_test(tests, agents_that_answer_at_random_are_not_biased, 0, 4);
+    tcase_add_loop_test(tests, an_agent_that_scatters_near_zero_takes_the_papers_step, 0, 2);
     return suite;
 }

@@ -29,7 +29,7 @@ static double response(const sofo_view *view, size_t i, double move)
     }
     /* An input that refuses one way has yet to be tried the other way. */
     const bool turns = move * view->iterate[i] < 0.0;
-    return view->moments.mean[i] + (turns ? sofo_dormancy(view->moments, i) : 0.0);
+    return view->moments.mean[i] + (turns ? sofo_dormancy(view, i) : 0.0);
 }
 
 /* Writes how far each window's mean lies beyond the tightened limits; says whether any does. */
