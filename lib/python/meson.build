@@ -12,7 +12,6 @@ python.install_sources(
   'sofo/_pandapower_grid.py',
   'sofo/_setters.py',
   'sofo/_steering.py',
-  'sofo/pandapower.py',
   'sofo/py.typed',
   'sofo/theory.py',
   subdir: 'sofo',
@@ -30,6 +29,33 @@ python.install_sources(
   'sofo/opendss/_settling.py',
   'sofo/opendss/_slopes.py',
   subdir: 'sofo/opendss',
+)
+
+python.install_sources(
+  'sofo/pandapower/__init__.py',
+  'sofo/pandapower/_controller.py',
+  'sofo/pandapower/_model/__init__.py',
+  'sofo/pandapower/_model/curves.py',
+  'sofo/pandapower/_model/limits.py',
+  'sofo/pandapower/_model/loan.py',
+  'sofo/pandapower/_model/network.py',
+  'sofo/pandapower/_model/state.py',
+  'sofo/pandapower/_model/storage.py',
+  'sofo/pandapower/_model/tables.py',
+  'sofo/pandapower/_model/taps.py',
+  'sofo/pandapower/_model/units.py',
+  'sofo/pandapower/_model/weights.py',
+  'sofo/pandapower/_results.py',
+  'sofo/pandapower/_saving.py',
+  'sofo/pandapower/_search/__init__.py',
+  'sofo/pandapower/_search/feedback.py',
+  'sofo/pandapower/_search/optimum.py',
+  'sofo/pandapower/_search/problem.py',
+  'sofo/pandapower/_search/settling.py',
+  'sofo/pandapower/_search/tangent.py',
+  'sofo/pandapower/_sgen.py',
+  'sofo/pandapower/_time_step.py',
+  preserve_path: true,
 )
 
 # A wheel cannot hold symlinks, so this library has no version in its name.

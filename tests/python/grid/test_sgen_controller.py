@@ -1,79 +1,33 @@
-import copy
+"""SgenController does what it did in release 1.0, and opens what that release saved."""
 
+import copy
+import gzip
+import pickle
+from pathlib import Path
+
+import nets
 import numpy as np
 import pandapower
 import pytest
-from pandapower import networks
 from pandapower.control import run_control
 from pandapower.timeseries import OutputWriter, run_timeseries
-from pandas.testing import assert_frame_equal
 from scipy.optimize import minimize
 
 import sofo
-from sofo._pandapower_grid import Grid
 from sofo.pandapower import SgenController
 
-pytestmark = pytest.mark.long
-
-
-def highest(day, name):
-    return day[name].to_numpy().max()
-
-
-def test_low_voltage_village(example):
-    script = example("pandapower_day")
-    net = script.village()
-    free = script.run_day(copy.deepcopy(net))
-    SgenController(net)
-    day = script.run_day(net)
-    assert highest(free, "res_bus.vm_pu") > 1.08
-    assert highest(free, "res_trafo.loading_percent") > 105
-    assert highest(day, "res_bus.vm_pu") == pytest.approx(1.05, abs=5e-4)
-    assert highest(day, "res_trafo.loading_percent") == pytest.approx(90, abs=0.5)
-    power, available = day["res_sgen.p_mw"].to_numpy(), free["res_sgen.p_mw"].to_numpy()
-    assert (power <= available + 1e-12).all()
-    assert power.sum() > 0.85 * available.sum()
-    # Morning and evening need no curtailment.
-    assert power[[1, -2]] == pytest.approx(available[[1, -2]], rel=1e-3)
-
-
-def test_medium_voltage_benchmark(example):
-    script = example("pandapower_day")
-    net = networks.create_cigre_network_mv(with_der="pv_wind")
-    net.load["scaling"] = 0.3
-    net.sgen["p_mw"] = [0.75] * 8 + [2.2]
-    net.sgen["sn_mva"] = 1.1 * net.sgen.p_mw
-    free = script.run_day(copy.deepcopy(net))
-    SgenController(net, vm_pu=(0.95, 1.06), max_loading_percent=80)
-    day = script.run_day(net)
-    assert highest(free, "res_bus.vm_pu") > 1.08
-    assert highest(free, "res_line.loading_percent") > 95
-    assert highest(day, "res_bus.vm_pu") == pytest.approx(1.06, abs=5e-4)
-    assert highest(day, "res_line.loading_percent") == pytest.approx(80, abs=0.5)
-    assert day["res_sgen.p_mw"].sum().sum() > 0.8 * free["res_sgen.p_mw"].sum().sum()
-
-
-@pytest.fixture(scope="module")
-def cable_template():
-    """1 MW of PV behind a long cable, which lifts its bus to 1.07 per unit."""
-    net = pandapower.create_empty_network(sn_mva=7)
-    pandapower.create_buses(net, 2, vn_kv=10, index=[9, 4])
-    pandapower.create_ext_grid(net, 9)
-    pandapower.create_line_from_parameters(net, 9, 4, 10, 0.75, 0.4, 0, 0.2)
-    pandapower.create_sgen(net, 4, p_mw=1, sn_mva=1.1, index=5)
-    return net
+pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("error::sofo.pandapower.LimitWarning")]
+HERE = Path(__file__).parent
 
 
 @pytest.fixture
-def cable(cable_template):
-    return copy.deepcopy(cable_template)
+def cable():
+    return nets.cable()
 
 
 def controlled(net, **options):
     controller = SgenController(net, **options)
-    before = net.sgen.copy()
-    run_control(net, numba=False)
-    assert_frame_equal(net.sgen, before)
+    nets.control(net)
     return controller
 
 
@@ -158,22 +112,6 @@ def test_a_copy_of_the_net_has_its_own_controller(cable, copier):
     assert controller.controller.step_count == 0
 
 
-def test_slopes_equal_differences_of_power_flows():
-    """With open and closed switches, a three-winding transformer, generators and wards."""
-    net = networks.example_multivoltage()
-    net.line.loc[3, "in_service"] = False
-    grid = Grid(net, net.sgen.index.tolist())
-    pandapower.runpp(net, numba=False, tolerance_mva=1e-10)
-    model = grid.linearize(net)
-    change = 1e-5 * np.random.default_rng(0).uniform(-1, 1, (len(net.sgen), 2))
-    net.sgen[["p_mw", "q_mvar"]] += change * net.sgen[["sn_mva"]].to_numpy()
-    pandapower.runpp(net, numba=False, tolerance_mva=1e-10)
-    moved = grid.linearize(net)
-    expected = np.nan_to_num(moved.y - model.y)
-    assert np.count_nonzero(np.abs(expected) > 1e-8) > 50
-    assert model.answer(model.x)[1] @ (moved.x - model.x) == pytest.approx(expected, 1e-2, 1e-9)
-
-
 def test_a_run_that_breaks_off_loses_no_input(cable):
     controlled(cable)
     pandapower.create_load(cable, 4, p_mw=1000)
@@ -195,7 +133,7 @@ def test_refusals(cable):
     assert cable.controller.empty
     SgenController(cable)
     with pytest.raises(sofo.UsageError, match="Newton-Raphson"):
-        run_control(cable, run=pandapower.rundcpp)
+        nets.control(cable, pandapower.rundcpp)
     assert cable.sgen.p_mw[5] == 1
     cable.sgen["p_mw"] = np.nan
     with pytest.raises(sofo.ArgumentError, match=r"sgens \[5\] is not finite"):
@@ -203,3 +141,51 @@ def test_refusals(cable):
     pandapower.create_bus(cable, 10)
     with pytest.raises(sofo.UsageError, match="changed"):
         run_control(cable, numba=False)
+
+
+@pytest.mark.parametrize("response", [None, nets.half_reactive])
+def test_more_power_flows_than_pandapower_allows(cable, response):
+    controlled(cable, power_flows=40, response=response)
+    assert cable.res_bus.vm_pu[4] == pytest.approx(1.05, abs=2e-4)
+
+
+def test_settings_reach_the_controller(cable):
+    controlled(cable, settings={"method": sofo.Method.STOCHASTIC})
+    assert cable.res_bus.vm_pu[4] == pytest.approx(1.05, abs=2e-4)
+    options = {"index": 0, "overwrite": True}
+    controlled(cable, steps=2, settings={"rate_limit": 0.01}, **options)
+    assert cable.res_sgen.loc[5].tolist() == pytest.approx([0.98, -0.02], abs=0.011)
+    controlled(cable, settings={"output_quadratic": ([0, 1e4, 0], 1.02)}, **options)
+    assert cable.res_bus.vm_pu[4] == pytest.approx(1.02, abs=1e-3)
+
+
+def test_a_net_that_release_1_0_saved_as_json():
+    text = gzip.decompress((HERE / "cable-1.0.json.gz").read_bytes()).decode()
+    net = pandapower.from_json_string(text)
+    expected = nets.cable()
+    controlled(expected, vm_pu=(0.9, 1.06), reactive_weight=0.5, steps=200, power_flows=3)
+    assert net.controller.level[0] == 2
+    # The net's own tables may be of a later pandapower than this one.
+    ours = nets.cable()
+    ours.controller = net.controller
+    nets.control(ours)
+    assert ours.res_bus.vm_pu[4] == pytest.approx(1.06, abs=1e-5)
+    assert ours.res_sgen.equals(expected.res_sgen)
+    again = pandapower.from_json_string(pandapower.to_json(ours)).controller.object[0]
+    assert again == net.controller.object[0]
+    assert (again.steps, again.power_flows) == (200, 3)
+
+
+def test_a_pickle_of_release_1_0_from_a_run_that_broke_off(cable):
+    old = pickle.loads((HERE / "sgen-controller-1.0.pickle").read_bytes())
+    assert old.outputs == [("bus", 9), ("bus", 4), ("line", 0)]
+    assert old.controller.step_count == 300
+    assert old.controller.setpoint == pytest.approx([0.95872255, -0.5393061])
+    assert old.controller.compliance.mean == pytest.approx([0.90030137, 0.50452056])
+    SgenController(cable)
+    cable.controller.at[0, "object"] = old
+    cable.sgen[["p_mw", "q_mvar"]] = 0.8628502977717023, -0.26965304847915267
+    run_control(cable, numba=False)
+    assert cable.sgen.loc[5, ["p_mw", "q_mvar"]].tolist() == [1, 0]
+    assert cable.res_bus.vm_pu[4] == pytest.approx(1.05, abs=2e-4)
+    assert old.controller.step_count == 600

@@ -1,0 +1,1 @@
+"""A net as the controller sees it: units, limits and AC equations."""

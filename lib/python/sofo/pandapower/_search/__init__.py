@@ -1,0 +1,1 @@
+"""Finding setpoints on the model of a net, by stepping the predictive method."""
