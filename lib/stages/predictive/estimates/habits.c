@@ -146,7 +146,7 @@ SOFO_KERNEL(observe,
         const bool shunned = read & (4.0 * asked * asked < energy);
         const double hope =
             shunned ? HOPE * sofo_max(ratios.least_weight, 1.0 / (samples + 1.0)) : 0.0;
-        mean += (mean < 0.0) | (mean * mean < mean_error) ? hope * (1.0 - mean) : 0.0;
+        mean += ((mean < 0.0) | (mean * mean < mean_error)) ? hope * (1.0 - mean) : 0.0;
         last += last <= -NOTHING ? hope * (1.0 - last) : 0.0;
 
         const bool by_last = goes_by_last(mean, mean_error, last_error);
