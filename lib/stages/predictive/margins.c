@@ -70,7 +70,7 @@ static sofo_status learn_errors(sofo_margins *margins, sofo_problem *problem,
                                 .correction = forecast->correction,
                                 .lag = lag,
                                 .attention = forecast->attention,
-.slack = slack};
+                                .slack = slack};
     sofo_errors_learn(&margins->errors, &problem->context, problem->risk, &misses);
     return SOFO_OK;
 }

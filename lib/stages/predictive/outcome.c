@@ -101,11 +101,15 @@ static bool is_broken_now(const sofo_workspace *work, const sofo_outlook *outloo
 }
 
 /* Agents that have just done more than C says may do so again, so a new verdict waits for that. */
-static double doubt_of(const sofo_outcome *outcome, const sofo_workspace *work, const sofo_outlook *outlook, size_t limit)
+static double doubt_of(const sofo_outcome *outcome, const sofo_workspace *work,
+                       const sofo_outlook *outlook, size_t limit)
 {
     const size_t m = work->problem->context.n_outputs;
-    const size_t j = limit < 2 * m ? (limit < m ? limit : limit - m) : work->program->discs[limit - 2 * m].outputs[0];
-    return outcome->outputs.now[STATE * m + j] == SOFO_LIMIT_UNMET ? 0.0 : sofo_forecast_overshoot(outlook->forecast, m, j);
+    const size_t j = limit < 2 * m ? (limit < m ? limit : limit - m)
+                                   : work->program->discs[limit - 2 * m].outputs[0];
+    return outcome->outputs.now[STATE * m + j] == SOFO_LIMIT_UNMET
+               ? 0.0
+               : sofo_forecast_overshoot(outlook->forecast, m, j);
 }
 
 void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work,
@@ -119,7 +123,8 @@ void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work
         const sofo_standing standing = sofo_stand(work, k);
         const double margin =
             k < 2 * m ? margins->sides[k] : outlook->magnitudes->margins[k - 2 * m];
-        const double missing = standing.excess - standing.tolerance - doubt_of(outcome, work, outlook, k);
+        const double missing =
+            standing.excess - standing.tolerance - doubt_of(outcome, work, outlook, k);
         const bool unmet =
             ending.final && (missing > margin || (missing > (1.0 - KEPT_MARGIN) * margin &&
                                                   is_broken_now(work, outlook, k)));

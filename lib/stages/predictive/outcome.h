@@ -23,7 +23,8 @@ typedef struct sofo_outcome {
 sofo_duals sofo_outcome_resume(const sofo_outcome *outcome, size_t m,
                                const sofo_magnitudes *magnitudes);
 
-/* The last step's worth, if this one's is near it. Caps that moved would keep the loop from resting. */
+/* The last step's worth, if this one's is near it. Caps that moved would keep the loop from
+ * resting. */
 double sofo_outcome_steady_worth(const sofo_outcome *outcome, double worth);
 
 /* How the solve ended. */

@@ -30,7 +30,8 @@
 #define SURPRISE 2.0
 /* The errors of a cold start tell of the model, and not of the disturbance. */
 #define SKIPPED 4.0
-/* A long delay gives few samples, and violations in runs. So its k moves twice as fast, and its margin is this much wider. */
+/* A long delay gives few samples, and violations in runs. So its k moves twice as fast, and its
+ * margin is this much wider. */
 #define DELAY_CAUTION 0.15
 #define LEAST_SHAPE 0.05
 #define MOST_SHAPE 16.0
@@ -40,7 +41,19 @@
  * The drift is summed over blocks as long as the delay. Shapes are factors over the Gaussian one.
  * Each of the last four is two fields, for the upper and the lower side.
  */
-enum { SUM, AGE, BLOCKS, LAST, SQUARE, PRODUCT, CHANCES, VARIANCE, DRIFT = 9, CHANCE = 11, PEAK = 13 };
+enum {
+    SUM,
+    AGE,
+    BLOCKS,
+    LAST,
+    SQUARE,
+    PRODUCT,
+    CHANCES,
+    VARIANCE,
+    DRIFT = 9,
+    CHANCE = 11,
+    PEAK = 13
+};
 
 #define SQUARES (16.0 * SOFO_VAST * SOFO_VAST)
 
@@ -100,7 +113,7 @@ static tail tail_at(double risk)
                 .doublings = {doublings > 0, doublings > 1},
                 .of_violation = 0.75 / sofo_max(risk, SOFO_TINY),
                 .least_rate = LEAST_RATE * sofo_min(risk, 0.05),
- .peak_kept = 1.0 - sofo_min(risk, 1.0 / DRIFT_MEMORY)};
+                .peak_kept = 1.0 - sofo_min(risk, 1.0 / DRIFT_MEMORY)};
     law.of_moment = 0.25 * raise(law, law.quantile) / half_moments[doublings];
     return law;
 }
@@ -198,7 +211,8 @@ SOFO_KERNEL(learn_side,
         const double taken = seasoned ? sofo_min(miss, SURPRISE * peak) : miss;
         const double variance = sofo_flush(before + (counts ? 1.0 : 0.0) * drift_weight(blocks) *
                                                         (2.0 * taken * taken - before));
-        next[(PEAK + side) * m + j] = sofo_flush(sofo_max(law.peak_kept * peak, counts ? miss : 0.0));
+        next[(PEAK + side) * m + j] =
+            sofo_flush(sofo_max(law.peak_kept * peak, counts ? miss : 0.0));
 
         const double expected = misses.variance[j];
         const double slack = sofo_max(slacks[j], 0.0) / (NEAR * law.quantile);
@@ -209,8 +223,9 @@ SOFO_KERNEL(learn_side,
         const double exposure = exposed ? (shares ? 2.0 : 1.0) : WHILE_FREE;
         const double lateness = misses.lag[j] / (misses.lag[j] + 1.0);
         const bool judged = counts & seasoned & (before > 0.0);
-        const double drift_shape = follow(law, now[(DRIFT + side) * m + j], miss, before, exposure,
-                                          (judged ? 1.0 : 0.0) * rate_after(law, blocks), 1.0 + lateness);
+        const double drift_shape =
+            follow(law, now[(DRIFT + side) * m + j], miss, before, exposure,
+                   (judged ? 1.0 : 0.0) * rate_after(law, blocks), 1.0 + lateness);
         next[(VARIANCE + side) * m + j] = variance;
         next[(DRIFT + side) * m + j] = drift_shape;
         const double caution = 1.0 + DELAY_CAUTION * lateness;
@@ -222,7 +237,8 @@ SOFO_KERNEL(learn_side,
         /* A bounded law's edge is blurred by the drift, so the two are judged together. */
         const double chance = misses.chance[j] + (isnan(misses.error[j]) ? 0.0 : misses.error[j]);
         const double chance_shape =
-            follow(law, now[(CHANCE + side) * m + j], sign * chance, expected + now[SQUARE * m + j] / (misses.lag[j] + 1.0), exposure,
+            follow(law, now[(CHANCE + side) * m + j], sign * chance,
+                   expected + now[SQUARE * m + j] / (misses.lag[j] + 1.0), exposure,
                    (matters ? 1.0 : 0.0) * rate_after(law, chances), 1.0);
         next[(CHANCE + side) * m + j] = chance_shape;
         next[CHANCES * m + j] = sofo_min(chances + (matters ? 1.0 : 0.0), LONGEST);

@@ -23,7 +23,7 @@ typedef struct sofo_forecast {
     double *y;          /* it has taken in the moves that no reading shows yet */
     double *error;      /* the reading less its forecast; NaN unless it was believed */
     double *correction; /* how much of that was taken in */
-    double *least; /* a smaller move is rounding */
+    double *least;      /* a smaller move is rounding */
     uint8_t *unknown;   /* It has never been read. */
     size_t n_unknown;
 
@@ -39,7 +39,8 @@ typedef struct sofo_forecast {
         SOFO_ARRAY((forecast).attention, m), SOFO_ARRAY((forecast).y, m),                          \
         SOFO_ARRAY((forecast).error, m), SOFO_ARRAY((forecast).correction, m),                     \
         SOFO_ARRAY((forecast).unknown, m), SOFO_ARRAY((forecast).moves, m),                        \
-        SOFO_ARRAY((forecast).arrived, m), SOFO_ARRAY((forecast).reach, m), SOFO_ARRAY((forecast).least, m)
+        SOFO_ARRAY((forecast).arrived, m), SOFO_ARRAY((forecast).reach, m),                        \
+        SOFO_ARRAY((forecast).least, m)
 
 /* What the forecast is told of a step. */
 typedef struct sofo_news {

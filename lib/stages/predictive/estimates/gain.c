@@ -24,9 +24,9 @@ void sofo_gain_learn(sofo_gain *gain, double slope, double weight)
     gain->concentration = (1.0 - share) * (1.0 - share) * gain->concentration + share * share;
 
     const double spare = 1.0 - gain->concentration;
-    const double doubt = spare > 0.25 ? ERRORS * sqrt(gain->variance * gain->concentration / spare) /
-                                            (spare * spare)
-                                      : INFINITY;
+    const double doubt =
+        spare > 0.25 ? ERRORS * sqrt(gain->variance * gain->concentration / spare) / (spare * spare)
+                     : INFINITY;
     const bool adopts = 3.0 * doubt < gain->mean && gain->mean > LEAST_SLOPE;
     /* A gain that is not clearly above 1 would only leave a share of each overload standing. */
     const double goal =

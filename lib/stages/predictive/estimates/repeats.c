@@ -19,8 +19,7 @@ void sofo_repeats_learn(const sofo_repeats *repeats, const sofo_view *view, size
     }
     const double if_live = fabs(change - move);
     const double if_repeating = fabs(change - move - unseen);
-    if (fabs(unseen) > least &&
-        (if_repeating < CLEARLY * if_live || if_live < if_repeating)) {
+    if (fabs(unseen) > least && (if_repeating < CLEARLY * if_live || if_live < if_repeating)) {
         repeats->found[output] = if_repeating < if_live;
     }
     repeats->unseen[output] = 0.0;

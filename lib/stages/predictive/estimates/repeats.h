@@ -21,7 +21,8 @@ static inline bool sofo_is_repeated(const sofo_repeats *repeats, const sofo_view
     return repeats->found[output] != 0.0 && view->y[output] == view->last_y[output];
 }
 
-/* In a commit: `move` is the change that the model expects of the reading in this step. One below `least` is rounding. */
+/* In a commit: `move` is the change that the model expects of the reading in this step. One below
+ * `least` is rounding. */
 void sofo_repeats_learn(const sofo_repeats *repeats, const sofo_view *view, size_t output,
                         double move, double least);
 
