@@ -8,19 +8,40 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 Result = dict[str, Any]
 Table = Iterator[list[str]]  # The first row is the header.
 
-CLEAR_DAY = "2019-03-15"
-CLOUDY_DAY = "2019-03-12"
-LAWS = ["beta:4,2:0,1", "uniform:0,1", "uniform:0.8,1"]
-LIMIT = "--voltage-limit 0.95,1.05 --period 2"
-RISK = f"{LIMIT} --risk 0.001"
+SUNS = {
+    "clear": ("nrel-irradiance.csv", "--pv-column 2 --pv-day 2019-03-15"),
+    "cloudy": ("nrel-irradiance.csv", "--pv-column 2 --pv-day 2019-03-12"),
+    "1 s": ("epri-1s.csv", "--sample-period 1"),
+}
+DROP_OUTS = "markov:1800,300"
+SHORTFALLS = ["beta:4,2:0,1", "uniform:0,1", "uniform:0.8,1"]
+PAPER_LAWS = [
+    f"{shape}:{lowest},1"
+    for lowest in [0, -0.5, -1]
+    for shape in ["beta:4,2", "beta:2,4", "uniform"]
+]
+EVERY_LAW = ["full", DROP_OUTS, "uniform:0.8,1", *PAPER_LAWS]
+PERIODS = [2, 10, 60]
+
+RISK = 0.001
+LIMIT = f"--voltage-limit 0.95,1.05 --risk {RISK}"
+PREDICTIVE = f"{LIMIT} --controller predictive"
+RIVALS = {
+    "Default curve": f"{LIMIT} --controller droop",
+    "Steepest curve": f"{LIMIT} --controller droop --volt-var 0.98,1,1,1.02",
+    "S-OFO": LIMIT,
+    "Predictive": PREDICTIVE,
+    "Hindsight": f"{LIMIT} --controller hindsight",
+}
 
 # PV at the feeders' far ends, sized to push the uncontrolled voltage well past 1.05 pu.
 FLEETS = {
@@ -32,15 +53,7 @@ FLEETS = {
     "case533mt_hi": "--pv-buses 100,200,295,300,400,500 --pv-kw 800",
     "case1197": "--pv-buses 200,400,600,806,1000,1197 --pv-kw 20",
 }
-MISBEHAVIOURS = {
-    "None": "",
-    "Drop-outs": "--compliance markov:1800,300",
-    "Saturation": "--saturation 0.6",
-    "Dead zone": "--dead-zone 0.05",
-    "Noise": "--noise 0.002",
-    "Delay": "--delay 3",
-    "Lost readings": "--loss 0.2",
-}
+FAULTS = ["--saturation 0.6", "--dead-zone 0.05", "--noise 0.002", "--delay 3", "--loss 0.2"]
 
 
 @dataclass(frozen=True)
@@ -49,12 +62,13 @@ class Study:
     data: Path
     runs: int
 
-    def run(self, flags: str, *more: str, case: str = "case33bw", day: str = CLEAR_DAY) -> Result:
+    def run(self, flags: str, *more: str, case: str = "case33bw", sun: str = "clear") -> Result:
+        file, day = SUNS[sun]
         command = [str(self.tool), "run", "--json", "--runs", str(self.runs)]
         command += ["--case", str(self.data / f"matpower/{case}.m"), *FLEETS[case].split()]
         command += ["--loads", str(self.data / "loads/smartstar-apartments.csv")]
-        command += ["--pv", str(self.data / "pv/nrel-irradiance.csv"), "--pv-column", "2"]
-        command += ["--load-day", "2015-12-16", "--pv-day", day, *flags.split(), *more]
+        command += ["--load-day", "2015-12-16", "--pv", str(self.data / "pv" / file), *day.split()]
+        command += [*flags.split(), *more]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode != 0:
             sys.exit(f"{' '.join(command)}\n{done.stderr}")
@@ -74,8 +88,16 @@ def outside(result: Result) -> str:
     return f"{100 * result['outside_rate']:.2f}%"
 
 
+def energy(result: Result) -> float:
+    return float(result["energy_kwh"] / result["uncontrolled"]["energy_kwh"])
+
+
 def outside_and_energy(result: Result) -> str:
-    return f"{outside(result)}, {result['energy_kwh'] / result['uncontrolled']['energy_kwh']:.1%}"
+    return f"{outside(result)}, {energy(result):.1%}"
+
+
+def with_mvarh(result: Result) -> str:
+    return f"{outside_and_energy(result)}, {result['reactive_kvarh'] / 1000:.1f}"
 
 
 def cost_change(result: Result, reference: Result) -> str:
@@ -83,18 +105,62 @@ def cost_change(result: Result, reference: Result) -> str:
 
 
 def limits(study: Study) -> Table:
-    yield ["Feeder", "Day", "Law", "Uncontrolled", "Droop", "Mean limit", "Risk 0.001"]
-    feeders = [(case, case, "") for case in ["case33bw", "case69", "case141"]]
-    feeders.append(("case69, default PV", "case69", "--pv-buses 14,18,25,29,31,33 --pv-kw 800"))
-    for label, case, fleet in feeders:
-        for name, day in [("clear", CLEAR_DAY), ("cloudy", CLOUDY_DAY)]:
-            for law in LAWS:
-                results = [
-                    study.run(f"{flags} {fleet} --compliance {law}", case=case, day=day)
-                    for flags in [f"{LIMIT} --controller droop", LIMIT, RISK]
-                ]
-                free = outside(results[0]["uncontrolled"])
-                yield [label, name, law, free, *map(outside_and_energy, results)]
+    yield ["Feeder, sun, law", "No control", *RIVALS]
+    rows = [("case33bw", sun, "full") for sun in SUNS]
+    rows += [("case33bw", "clear", law) for law in [*SHORTFALLS[:2], DROP_OUTS]]
+    rows += [("case33bw", "cloudy", SHORTFALLS[1])]
+    rows += [("case69", "clear", "full"), ("case141", "cloudy", "full")]
+    for case, sun, law in rows:
+        results = [
+            study.run(f"{flags} --compliance {law}", case=case, sun=sun)
+            for flags in RIVALS.values()
+        ]
+        free = outside(results[0]["uncontrolled"])
+        yield [f"{case}, {sun}, {law}", free, *map(with_mvarh, results)]
+
+
+def every_case(
+    study: Study, period: int, rivals: Collection[str]
+) -> Iterator[tuple[list[str], list[Result]]]:
+    for case, sun, law in product(["case33bw", "case69"], SUNS, EVERY_LAW):
+        flags = f"--compliance {law} --period {period} --runs 1"
+        results = [study.run(f"{RIVALS[name]} {flags}", case=case, sun=sun) for name in rivals]
+        yield [case, sun, law], results
+
+
+def periods(study: Study) -> Table:
+    names = ["S-OFO", "Predictive"]
+    yield ["Period", *(f"{name}: cases within twice the risk; worst" for name in names)]
+    for period in PERIODS:
+        cells = []
+        for results in zip(*(row for _, row in every_case(study, period, names)), strict=True):
+            held = sum(result["outside_rate"] <= 2 * RISK for result in results)
+            worst = max(results, key=lambda result: result["outside_rate"])
+            cells.append(f"{held} of {len(results)}; {outside(worst)}")
+        yield [f"{period} s", *cells]
+
+
+def matrix(study: Study) -> Table:
+    """Each case behind the table of periods, for all rivals. Some laws make the energy negative."""
+    yield ["Period", "Feeder", "Sun", "Law", *(f"{name}: outside, kWh, kvarh" for name in RIVALS)]
+    for period in PERIODS:
+        for labels, results in every_case(study, period, RIVALS):
+            cells = [
+                f"{outside(r)}, {r['energy_kwh']:.0f}, {r['reactive_kvarh']:.0f}" for r in results
+            ]
+            yield [f"{period} s", *labels, *cells]
+
+
+def aims(study: Study) -> Table:
+    yield ["Flags", *SUNS]
+    for flags in [
+        "--aim energy",
+        "--aim energy --controller hindsight",
+        "--hide-sun",
+        "--hide-sun --aim energy",
+    ]:
+        results = [study.run(f"{PREDICTIVE} {flags} --runs 1", sun=sun) for sun in SUNS]
+        yield [f"`{flags}`", *map(with_mvarh, results)]
 
 
 def steps(study: Study) -> Table:
@@ -114,7 +180,7 @@ def steps(study: Study) -> Table:
 
 def learning(study: Study) -> Table:
     yield ["Law", "Cost with known C", "Learnt from zero", "Error of the learnt C"]
-    for law in [*LAWS, "full"]:
+    for law in [*SHORTFALLS, "full"]:
         known = study.run(f"--compliance {law}")
         learnt = study.run(f"--compliance {law} --model learn")
         error = f"{learnt['model_error']:.0%}"
@@ -137,26 +203,14 @@ def ties(study: Study) -> Table:
         yield [model, *changes, "" if error is None else f"{error:.0%}"]
 
 
-def faults_with_cost(study: Study) -> Table:
-    controllers = ["droop", "dofo", "sofo", "denoised"]
-    yield ["Misbehaviour", "Flags", "Uncontrolled", "Droop", "D-OFO", "S-OFO", "Denoised"]
-    for name, flags in MISBEHAVIOURS.items():
+def faults(study: Study) -> Table:
+    names = ["Steepest curve", "S-OFO", "Predictive"]
+    yield ["Flags", *names]
+    for flags in FAULTS:
         results = [
-            study.run(f"--compliance {LAWS[0]} {flags} --controller {controller}")
-            for controller in controllers
+            study.run(f"{RIVALS[name]} --compliance {SHORTFALLS[0]} {flags}") for name in names
         ]
-        cells = [f"{r['cost']:.4f}" for r in [results[0]["uncontrolled"], *results]]
-        yield [name, f"`{flags}`" if flags else "", *cells]
-
-
-def faults_with_limit(study: Study) -> Table:
-    yield ["Misbehaviour", "Uncontrolled", "Droop", "D-OFO", "S-OFO", "Denoised"]
-    for name, flags in MISBEHAVIOURS.items():
-        results = [
-            study.run(f"{RISK} --compliance {LAWS[0]} {flags} --controller {controller}")
-            for controller in ["droop", "dofo", "sofo", "denoised"]
-        ]
-        yield [name, outside(results[0]["uncontrolled"]), *map(outside_and_energy, results)]
+        yield [f"`{flags}`", *map(outside_and_energy, results)]
 
 
 def shaping(study: Study) -> Table:
@@ -170,14 +224,16 @@ def shaping(study: Study) -> Table:
 
 TABLES: dict[str, Callable[[Study], Table]] = {
     table.__name__: table
-    for table in [limits, steps, learning, ties, faults_with_cost, faults_with_limit, shaping]
+    for table in [limits, periods, aims, faults, steps, learning, ties, shaping, matrix]
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="a Meson build folder")
-    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)} (default: all)")
+    parser.add_argument(
+        "tables", nargs="*", help=f"any of {', '.join(TABLES)} (default: all but matrix)"
+    )
     parser.add_argument("--runs", type=int, default=2, help="runs to average over (default: 2)")
     arguments = parser.parse_args()
     tool = arguments.build / "examples/sim/sofo-sim"
@@ -189,7 +245,7 @@ def main() -> None:
         parser.error(f"there is no table {', '.join(sorted(unknown))}")
 
     study = Study(tool.resolve(), Path(os.environ["SOFO_DATA_DIR"]), arguments.runs)
-    for name in arguments.tables or TABLES:
+    for name in arguments.tables or [name for name in TABLES if name != "matrix"]:
         print(f"\n## {name}\n")
         for index, row in enumerate(TABLES[name](study)):
             print(f"| {' | '.join(row)} |", flush=True)

@@ -23,7 +23,9 @@ sim_tests = {
   'outputs': [],
   'table': [],
   'baselines': [],
+  'predictive': [],
   'real_data': [],
+  'real_limits': ['long'],
   'control': ['long'],
   'real_targets': ['long'],
 }

@@ -71,6 +71,14 @@ class Hindsight(InFolder):
 
                 assert_close(cost, least_by_search(wanted, sun, phi, 1.05), 1e-3, 1e-9)
 
+    def test_it_matches_a_search_with_a_price(self):
+        for sun, phi, cost in self.one_unit(f"{LIMIT} --aim energy"):
+
+            def wanted(p, q, sun=sun):
+                return 4 * (sun - p) + q**2
+
+            assert_close(cost, least_by_search(wanted, sun, phi, 1.05), 1e-3, 1e-6)
+
     def test_it_matches_a_search_with_a_voltage_cost(self):
         for sun, phi, cost in self.one_unit("--weights 4,1,80"):
 

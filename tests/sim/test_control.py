@@ -7,7 +7,7 @@ from itertools import pairwise
 from tool import InFolder, assert_close, run, traced
 
 RATING = 880
-CONTROLLERS = ["droop", "dofo", "sofo", "denoised"]
+CONTROLLERS = ["droop", "dofo", "sofo", "denoised", "predictive"]
 MISBEHAVIOURS = [
     "--compliance markov:1800,300",
     "--saturation 0.6",

@@ -51,6 +51,11 @@ def traced(flags: str, *more: Argument) -> tuple[Any, dict[str, list[float]]]:
     return result, {name: [float(row[k]) for row in rows] for k, name in enumerate(header)}
 
 
+def energy(result: Any) -> float:
+    """As a share of the uncontrolled energy."""
+    return float(result["energy_kwh"] / result["uncontrolled"]["energy_kwh"])
+
+
 def assert_close(value: float, wanted: float, relative: float = 0, absolute: float = 0) -> None:
     assert abs(value - wanted) <= absolute + relative * abs(wanted), (value, wanted)
 
@@ -90,6 +95,28 @@ class InFolder(unittest.TestCase):
             for time, values in [("00:00", midnight), ("12:00", noon), ("23:59", noon)]
         ]
         return self.write(name, "\n".join([f"time,{header}", *rows, ""]))
+
+    def assert_settles(self, flags: str, *more: Argument, above_optimum: float) -> None:
+        """From full sun at 30% load: the limit holds in 3 steps, and the cost rests in 15.
+
+        It rests where S-OFO does. With a C taken at no load, that is a little above the optimum.
+        """
+        loads = "time,kw\n2024-06-01 00:00,0.3\n2024-06-01 23:58,0.3\n2024-06-01 23:59,1\n"
+        files: list[Argument] = ["--loads", self.write("loads.csv", loads)]
+        files += ["--pv", self.write_profile("sun.csv", "kw", "1", "1")]
+        best, slow, quick = (
+            traced(f"{flags} --voltage-limit 0.95,1.05 {controller}", *more, *files)[1]
+            for controller in [
+                "--controller hindsight --period 3600",
+                "--controller sofo --period 60",
+                "--controller predictive --period 600 --start free",
+            ]
+        )
+        assert quick["v_max_pu"][0] > 1.09
+        assert max(quick["v_max_pu"][3:]) <= 1.051
+        for cost in quick["cost"][15:]:
+            assert_close(cost, slow["cost"][-10], relative=0.01)
+            assert_close(cost, best["cost"][0], relative=above_optimum)
 
     def write_chain(self, n_buses: int, r: float, x: float, kw: float, tap: float = 0) -> Path:
         """Buses in a row behind slack 1, on 1 MVA. Each draws `kw`, and half as many kvar."""

@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "options/flags.h"
 
-#define DEFAULT_HEADROOM 0.02
+#define DEFAULT_HEADROOM 0.05
 
 static sim_options defaults(sim_command command)
 {
