@@ -81,6 +81,7 @@ sofo_sources = files(
   'stages/predictive/solver/products.c',
   'stages/predictive/solver/rows.c',
   'stages/predictive/solver/solver.c',
+  'stages/predictive/stakes.c',
   'stages/steps/move.c',
   'stages/steps/step_size.c',
   'stages/steps/tuning.c',

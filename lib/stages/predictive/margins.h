@@ -37,8 +37,4 @@ sofo_status sofo_margins_bend(const sofo_margins *margins, sofo_problem *problem
                               const sofo_outlook *outlook, const sofo_program *program,
                               const sofo_duals *duals, const double **curvature);
 
-/* Once the program has its norms: writes the sizes, and sees that its worth covers a cure. */
-void sofo_margins_weigh(const sofo_context *context, const sofo_outlook *outlook,
-                        sofo_program *program);
-
 #endif

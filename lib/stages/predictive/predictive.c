@@ -9,6 +9,7 @@
 #include "stages/predictive/aim.h"
 #include "stages/predictive/leeway.h"
 #include "stages/predictive/outcome.h"
+#include "stages/predictive/stakes.h"
 
 /* A smaller move, as a share of what the agents can do, says nothing of the plant's gain. */
 #define LEAST_MOVE 1e-7
@@ -60,7 +61,7 @@ static sofo_status state_program(predictor *self, sofo_problem *problem,
     SOFO_TRY(sofo_margins_draw(&self->margins, problem, outlook, program));
     SOFO_TRY(sofo_margins_bend(&self->margins, problem, outlook, program, duals, &bend));
     SOFO_TRY(sofo_aim_take(&self->aim, problem, outlook, bend, program));
-    sofo_margins_weigh(&problem->context, outlook, program);
+    sofo_stakes_weigh(&problem->context, outlook, program);
     program->worth = sofo_outcome_steady_worth(&self->outcome, program->worth);
     return SOFO_OK;
 }
