@@ -20,4 +20,4 @@ endif
 subdir('paper')
 subdir('sim')
 subdir('cpp')
-subdir('modbus')
+subdir('sunspec')

@@ -20,7 +20,7 @@ declare -A job_packages=(
         gcc-mingw-w64-x86-64-win32 wine64 qemu-system-arm gcc-arm-none-eabi \
         libnewlib-arm-none-eabi picolibc-arm-none-eabi"
     [docs]="${suite_packages[*]}"
-    [modbus]="${suite_packages[*]}"
+    [sunspec]="${suite_packages[*]}"
     [tidy]="${suite_packages[*]} clang-tidy"
     [format]="clang-format"
     [shellcheck]="shellcheck"
@@ -32,7 +32,7 @@ declare -A job_extras=(
     [abi]=quick
     [cross]=quick
     [docs]=test
-    [modbus]=quick
+    [sunspec]=test
     [includes]=quick
     [mypy]=lint
     [ruff]=lint

@@ -1,6 +1,6 @@
 /* A controller's checkpoint in a file. Each function prints why it failed. */
-#ifndef MODBUS_STORE_H
-#define MODBUS_STORE_H
+#ifndef STORE_H
+#define STORE_H
 
 #include <sofo/sofo.h>
 #include <stdbool.h>

@@ -1,0 +1,1 @@
+"""The SunSpec host, against devices that share no code with it."""
