@@ -69,5 +69,6 @@ test('format',
 subdir('theory')
 subdir('cpp')
 subdir('sim')
+subdir('home')
 subdir('bench')
 subdir('fuzz')
