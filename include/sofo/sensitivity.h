@@ -67,7 +67,8 @@ SOFO_API sofo_status sofo_get_sensitivity_dense(const sofo_controller *controlle
 
 /**
  * Copies out each input's measured effect on the outputs, over what the given C says. Below 0, it
- * has the opposite sign. @since 1.1
+ * has the opposite sign. It is 1 until the moves have set that input apart from the others.
+ * @since 1.1
  */
 SOFO_API sofo_status sofo_get_effects(const sofo_controller *controller, double *effects);
 

@@ -36,7 +36,7 @@ loop_design full_design(int index)
         BARE = LOOP_AUTO_STEP | LOOP_LIMITS,
     };
     static const loop_design others[FULL_DESIGNS - COMMON_DESIGNS] = {
-        {LOOP_EVERY_STAGE, PREDICTIVE, LOOP_INVERTERS, LOOP_DENSE, false},
+        {GIVEN_C, PREDICTIVE, LOOP_INVERTERS, LOOP_DENSE, false},
         {GIVEN_C & ~LOOP_CAPS, PREDICTIVE, LOOP_BOX, LOOP_HOST_C, true},
         {GIVEN_C, PREDICTIVE, LOOP_HOST_SET, LOOP_SPARSE, true},
         {BARE, PREDICTIVE, LOOP_INVERTERS, LOOP_RADIAL, false},

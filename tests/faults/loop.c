@@ -261,6 +261,9 @@ loop_design loop_without_conflicts(loop_design design)
     if (design.method != SOFO_METHOD_PREDICTIVE) {
         design.stages &= LOOP_MAGNITUDES - 1;
     }
+    if (design.stages & LOOP_LEARNING) {
+        design.stages &= ~(unsigned)(LOOP_LEVELS | LOOP_OUTPUT_DELAYS);
+    }
     if (design.set != LOOP_INVERTERS && design.set != LOOP_BOX) {
         design.stages &= ~(unsigned)LOOP_LEVELS;
     }

@@ -82,7 +82,8 @@ typedef struct loop {
 /* The plant's true C. */
 extern const double loop_sensitivity[LOOP_OUTPUTS * LOOP_INPUTS];
 
-/* The design without what would conflict. Levels give way to a set, and shaping to levels. */
+/* The design without what would conflict. Levels give way to a set or learning, shaping to levels.
+ */
 loop_design loop_without_conflicts(loop_design design);
 
 /* Sets up a new controller of LOOP_INPUTS and LOOP_OUTPUTS, which the caller still owns. */

@@ -148,7 +148,11 @@ static bool fail_in_setter(loop_design design, setter which, size_t nth)
         assert_step_alike(&starved, twin); /* Only steps show that the settings are unchanged. */
         ASSERT_OK(controller, call(which, &starved));
         ASSERT_OK(twin->controller, call(which, twin));
-        assert_step_alike(&starved, twin);
+        const sofo_status stepped = loop_run(twin, 20); /* The setting may not suit the design. */
+        ASSERT(stepped == SOFO_OK || stepped == SOFO_ERROR_CONFLICT, "%s",
+               sofo_last_error(twin->controller));
+        ck_assert_int_eq(loop_run(&starved, 20), stepped);
+        ASSERT_SAME_STATE(controller, twin->controller);
     } else {
         ASSERT(status == SOFO_OK || status == SOFO_ERROR_CONFLICT, "%s",
                sofo_last_error(controller));

@@ -203,19 +203,21 @@ static size_t steps_to_converge(loop *self, size_t horizon)
 {
     enum { WINDOW = 1000 };
     loop *const calm = open_loop(self->design);
-    double expected[LOOP_INPUTS];
-    RUN(calm, 4000);
-    average_setpoint(calm, 4000, expected);
-    close_loop(calm);
+    uint64_t age; /* At the same age, the two have the same sun and noise. */
+    ASSERT_OK(self->controller, sofo_get_step_count(self->controller, &age));
+    RUN(calm, age);
 
     size_t steps = 0;
     for (size_t start = 0; start < horizon; start += WINDOW) {
+        double expected[LOOP_INPUTS];
         double mean[LOOP_INPUTS];
+        average_setpoint(calm, WINDOW, expected);
         average_setpoint(self, WINDOW, mean);
         for (size_t i = 0; i < LOOP_INPUTS; ++i) {
             steps = fabs(mean[i] - expected[i]) <= 0.03 ? steps : start + WINDOW;
         }
     }
+    close_loop(calm);
     return steps;
 }
 

@@ -70,7 +70,9 @@ static sofo_status learn_errors(sofo_margins *margins, sofo_problem *problem,
                                 .correction = forecast->correction,
                                 .lag = lag,
                                 .attention = forecast->attention,
-                                .slack = slack};
+                                .slack = slack,
+                                .sway = forecast->sway,
+                                .most_sways = outlook->scales->bounded ? 1.0 : SOFO_VAST};
     sofo_errors_learn(&margins->errors, &problem->context, problem->risk, &misses);
     return SOFO_OK;
 }

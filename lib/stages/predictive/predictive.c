@@ -11,9 +11,6 @@
 #include "stages/predictive/outcome.h"
 #include "stages/predictive/stakes.h"
 
-/* A smaller move, as a share of what the agents can do, says nothing of the plant's gain. */
-#define LEAST_MOVE 1e-7
-
 typedef struct predictor {
     sofo_scales scales;
     sofo_habits habits;
@@ -47,9 +44,7 @@ static sofo_status estimate(predictor *self, sofo_stages *stages, const sofo_out
                       .span = self->program.span,
                       .bounds = outlook->bounds,
                       .delays = outlook->delays};
-    SOFO_TRY(sofo_scales_of_moves(&self->scales, problem, &self->program, &news.norms,
-                                  &news.least_move));
-    news.least_move *= LEAST_MOVE;
+    SOFO_TRY(sofo_scales_of_moves(&self->scales, problem, &self->program, &news.norms, &news.sway));
     return sofo_forecast_update(&self->forecast, problem, view, &news);
 }
 

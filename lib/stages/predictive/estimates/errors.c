@@ -167,7 +167,10 @@ SOFO_KERNEL(sum_drift,
         const double sum = now[SUM * m + j] + misses.loss[j];
         const bool ends = !isnan(error) & (age >= misses.lag[j]);
         const bool counts = ends & (blocks >= SKIPPED);
-        const double drift = counts ? sofo_flush(sofo_tame(sum + error)) : last;
+        /* No margin could answer more, and a wild meter must not leave a memory of hours. */
+        const double band = misses.slack[j] + misses.slack[m + j];
+        const double most = sofo_tame(sofo_min(misses.most_sways * misses.sway[j], fabs(band)));
+        const double drift = counts ? sofo_flush(sofo_clamp(sum + error, -most, most)) : last;
         const double weight = counts ? drift_weight(blocks) : 0.0;
         next[SUM * m + j] = ends ? 0.0 : sofo_tame(sum + misses.correction[j]);
         next[AGE * m + j] = ends ? 0.0 : sofo_min(age + 1.0, LONGEST);

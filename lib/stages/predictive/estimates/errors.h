@@ -31,6 +31,8 @@ typedef struct sofo_misses {
     const double *lag;        /* the steps by which its reading is late */
     const double *attention;  /* above 0 if it has lately steered the agents */
     const double *slack;      /* for each side: how far the output is inside that limit */
+    const double *sway;       /* what the agents can do to it */
+    double most_sways;        /* No error counts as larger than this many of those. */
 } sofo_misses;
 
 /* The standard deviations that a Gaussian error needs at this risk, which is above 0. */

@@ -21,6 +21,8 @@
 #define STRANGE_MOVES 4.0
 #define ATTENTION_KEPT 0.9
 #define LEAST_ATTENTION 0.1
+/* A smaller move, as a share of what the agents can do, is rounding. */
+#define LEAST_MOVE 1e-7
 
 enum { ESTIMATE, KNOWN, MOVED, SEEN_MOVE, TYPICAL, LAST_ERROR, TRUST, DOUBTED };
 
@@ -160,7 +162,8 @@ static void learn_gain(sofo_forecast *forecast, size_t m, const sofo_news *news)
                 forecast->attention[j] * move * sofo_tame(forecast->error[j] / news->norms[j]);
         }
     }
-    if (square > news->least_move * news->least_move && square > DBL_MIN) {
+    const double least = LEAST_MOVE * news->sway;
+    if (square > least * least && square > DBL_MIN) {
         sofo_gain_learn(&forecast->next_gain, forecast->gain.value + product / square, square);
     }
 }
@@ -199,7 +202,7 @@ sofo_status sofo_forecast_update(sofo_forecast *forecast, sofo_problem *problem,
         SOFO_TRY(doubt(forecast, problem, view, news));
     }
     for (size_t j = 0; j < m; ++j) {
-        forecast->least[j] = news->least_move * news->norms[j];
+        forecast->sway[j] = news->sway * news->norms[j];
         if (view->missing.y[j] || sofo_is_repeated(&forecast->repeats, view, j)) {
             forecast->error[j] = NAN;
         }
@@ -240,7 +243,8 @@ void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,
                 next[SEEN_MOVE * m + j] + forecast->error[j] / forecast->gain.value;
             sofo_lags_learn(&forecast->lags, context, j, change);
             sofo_repeats_learn(&forecast->repeats, view, j,
-                               forecast->gain.value * forecast->arrived[j], forecast->least[j]);
+                               forecast->gain.value * forecast->arrived[j],
+                               LEAST_MOVE * forecast->sway[j]);
         }
         forecast->attention[j] = steers[j] ? 1.0 : (kept >= LEAST_ATTENTION ? kept : 0.0);
     }

@@ -23,7 +23,7 @@ typedef struct sofo_forecast {
     double *y;          /* it has taken in the moves that no reading shows yet */
     double *error;      /* the reading less its forecast; NaN unless it was believed */
     double *correction; /* how much of that was taken in */
-    double *least;      /* a smaller move is rounding */
+    double *sway;       /* a bound on what the agents can do to it */
     uint8_t *unknown;   /* It has never been read. */
     size_t n_unknown;
 
@@ -40,14 +40,14 @@ typedef struct sofo_forecast {
         SOFO_ARRAY((forecast).error, m), SOFO_ARRAY((forecast).correction, m),                     \
         SOFO_ARRAY((forecast).unknown, m), SOFO_ARRAY((forecast).moves, m),                        \
         SOFO_ARRAY((forecast).arrived, m), SOFO_ARRAY((forecast).reach, m),                        \
-        SOFO_ARRAY((forecast).least, m)
+        SOFO_ARRAY((forecast).sway, m)
 
 /* What the forecast is told of a step. */
 typedef struct sofo_news {
     const double *change;             /* of x */
     const double *span;               /* how far each input can move */
     const double *norms;              /* by which outputs in different units are compared */
-    double least_move;                /* in those norms: a smaller one is rounding */
+    double sway;                      /* what the agents can do, in those norms */
     const sofo_bounds *bounds;        /* or NULL */
     const sofo_output_delays *delays; /* or NULL */
 } sofo_news;
