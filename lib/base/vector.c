@@ -56,3 +56,33 @@ size_t sofo_first_not_finite(const sofo_context *context, size_t n, const double
     }
     return i;
 }
+
+SOFO_KERNEL(skip_zeros, (const sofo_context *context, size_t n, const double *values, size_t *at),
+            (context, n, values, at))
+{
+    (void)context;
+    enum { BLOCK = 16 };
+    size_t start = *at;
+    for (; start + BLOCK <= n; start += BLOCK) {
+        uint64_t bits = 0;
+#pragma omp simd reduction(| : bits)
+        for (size_t k = 0; k < BLOCK; ++k) {
+            bits |= sofo_bits(values[start + k]);
+        }
+        if (bits != 0) {
+            break;
+        }
+    }
+    *at = start;
+}
+
+size_t sofo_next_nonzero(const sofo_context *context, size_t n, const double *values, size_t start)
+{
+    if (start < n && values[start] == 0.0) {
+        skip_zeros(context, n, values, &start);
+    }
+    while (start < n && values[start] == 0.0) {
+        ++start;
+    }
+    return start;
+}

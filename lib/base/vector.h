@@ -137,6 +137,9 @@ void sofo_add(const sofo_context *context, size_t n, const double *in, double *o
 /* Zeroes the values whose flag is set. */
 void sofo_zero_flagged(size_t n, const uint8_t *flags, double *values);
 
+/* The first index from `start` on whose value is not 0, or n. It is quick where most are 0. */
+size_t sofo_next_nonzero(const sofo_context *context, size_t n, const double *values, size_t start);
+
 /* The index of the first NaN or infinity, or n. */
 size_t sofo_first_not_finite(const sofo_context *context, size_t n, const double *values);
 

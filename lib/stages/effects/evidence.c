@@ -19,7 +19,7 @@ typedef struct past {
     double *at[SOFO_N_RECENT];
 } past;
 
-static double tame(double value)
+SOFO_INLINE double tame(double value)
 {
     return sofo_clamp(value, -LARGEST, LARGEST);
 }
@@ -29,53 +29,107 @@ SOFO_INLINE double abrupt_part(const past *before, size_t k, double now)
     return (now - before->at[0][k]) - (before->at[1][k] - before->at[2][k]);
 }
 
-/* A strength is a sum of squared moves, in spans. One within the deadband may be noise. */
-static double measure(sofo_evidence *evidence, const past *before, size_t n, const double *x,
-                      const double *span, const double *deadband)
+/* Sums of squared moves, in spans: this step's, the last one's, and the abrupt part. */
+typedef struct squares {
+    double plain;
+    double between;
+    double abrupt;
+} squares;
+
+/* An abrupt part within the deadband may be noise. */
+SOFO_INLINE squares squares_of(const past *before, size_t i, const double *x, const double *span,
+                               const double *deadband)
 {
-    double plain = 0.0;
-    double between = 0.0;
-    double abrupt = 0.0;
-    for (size_t i = 0; i < n; ++i) {
-        const double inverse = 1.0 / span[i];
-        const double change = (x[i] - before->at[0][i]) * inverse;
-        const double last_change = (before->at[0][i] - before->at[1][i]) * inverse;
-        const double part = abrupt_part(before, i, x[i]);
-        const double jolt = fabs(part) > fabs(deadband[i]) ? part * inverse : 0.0;
-        plain += change * change;
-        between += last_change * last_change;
-        abrupt += jolt * jolt;
+    const double inverse = 1.0 / span[i];
+    const double change = (x[i] - before->at[0][i]) * inverse;
+    const double last_change = (before->at[0][i] - before->at[1][i]) * inverse;
+    const double part = abrupt_part(before, i, x[i]);
+    const double jolt = fabs(part) > fabs(deadband[i]) ? part * inverse : 0.0;
+    return (squares){change * change, last_change * last_change, jolt * jolt};
+}
+
+/* Lanes keep the sums in a fixed order. */
+SOFO_KERNEL(sum_squares,
+            (const sofo_context *context, const past *before, const double *x, const double *span,
+             const double *deadband, squares *sums),
+            (context, before, x, span, deadband, sums))
+{
+    enum { LANES = 4 };
+    const size_t n = context->n_inputs;
+    double lanes[3][LANES] = {{0.0}};
+    size_t i = 0;
+    for (; i + LANES <= n; i += LANES) {
+#pragma omp simd
+        for (size_t lane = 0; lane < LANES; ++lane) {
+            const squares own = squares_of(before, i + lane, x, span, deadband);
+            lanes[0][lane] += own.plain;
+            lanes[1][lane] += own.between;
+            lanes[2][lane] += own.abrupt;
+        }
     }
-    const double lasting = tame(sofo_min(plain, between));
+    *sums = (squares){0.0, 0.0, 0.0};
+    for (size_t k = 0; k < LANES + n % LANES; ++k) {
+        const squares own = k < LANES ? (squares){lanes[0][k], lanes[1][k], lanes[2][k]}
+                                      : squares_of(before, i + k - LANES, x, span, deadband);
+        sums->plain += own.plain;
+        sums->between += own.between;
+        sums->abrupt += own.abrupt;
+    }
+}
+
+/* Returns this step's strength. */
+static double measure(sofo_evidence *evidence, squares sums)
+{
+    const double lasting = tame(sofo_min(sums.plain, sums.between));
     evidence->usual = sofo_flush(evidence->usual + USUAL_WEIGHT * (lasting - evidence->usual));
     /* A larger move on the step between answers a jump of the step before, which is taken away. */
-    const double least = sofo_max(sofo_max(evidence->usual, 0.5 * between), LEAST_STRENGTH);
-    return abrupt > least ? tame(abrupt) : 0.0;
+    const double least = sofo_max(sofo_max(evidence->usual, 0.5 * sums.between), LEAST_STRENGTH);
+    return sums.abrupt > least ? tame(sums.abrupt) : 0.0;
 }
 
-static void take_sample(const past *before, const sofo_context *context, const sofo_view *view,
-                        const double *x, double *sample)
+static void mark_unread(size_t m, const sofo_view *view, double *outputs)
+{
+    for (size_t j = 0; view->missing.n_y > 0 && j < m; ++j) {
+        outputs[j] = view->missing.y[j] ? SOFO_UNREAD : outputs[j];
+    }
+}
+
+SOFO_KERNEL(take_sample,
+            (const sofo_context *context, const past *readings, const sofo_view *view,
+             const double *x, double *sample),
+            (context, readings, view, x, sample))
 {
     const size_t n = context->n_inputs;
+    const size_t m = context->n_outputs;
+    const past before = *readings;
+    const double *const y = view->y;
+#pragma omp simd
     for (size_t i = 0; i < n; ++i) {
-        sample[i] = sofo_flush(tame(abrupt_part(before, i, x[i])));
+        sample[i] = sofo_flush(tame(abrupt_part(&before, i, x[i])));
     }
-    for (size_t k = n; k < n + context->n_outputs; ++k) {
+#pragma omp simd
+    for (size_t k = n; k < n + m; ++k) {
         const double largest =
-            sofo_max(before->at[0][k], sofo_max(before->at[1][k], before->at[2][k]));
-        const bool read = !view->missing.y[k - n] && largest != SOFO_UNREAD;
-        sample[k] =
-            read ? sofo_flush(tame(abrupt_part(before, k, tame(view->y[k - n])))) : SOFO_UNREAD;
+            sofo_max(before.at[0][k], sofo_max(before.at[1][k], before.at[2][k]));
+        const double part = sofo_flush(tame(abrupt_part(&before, k, tame(y[k - n]))));
+        sample[k] = largest != SOFO_UNREAD ? part : SOFO_UNREAD;
     }
+    mark_unread(m, view, sample + n);
 }
 
-static void record(const sofo_context *context, const sofo_view *view, const double *x, double *row)
+SOFO_KERNEL(record,
+            (const sofo_context *context, const sofo_view *view, const double *x, double *row),
+            (context, view, x, row))
 {
     const size_t n = context->n_inputs;
+    const size_t m = context->n_outputs;
+    const double *const y = view->y;
     sofo_copy(n, x, row);
-    for (size_t j = 0; j < context->n_outputs; ++j) {
-        row[n + j] = view->missing.y[j] ? SOFO_UNREAD : tame(view->y[j]);
+#pragma omp simd
+    for (size_t j = 0; j < m; ++j) {
+        row[n + j] = tame(y[j]);
     }
+    mark_unread(m, view, row + n);
 }
 
 void sofo_evidence_gather(sofo_evidence *evidence, const sofo_context *context,
@@ -101,10 +155,12 @@ void sofo_evidence_gather(sofo_evidence *evidence, const sofo_context *context,
         *strength = *strength > 0.0 ? sofo_max(STRENGTH_KEPT * *strength, LEAST_STRENGTH) : 0.0;
         weakest = *strength < evidence->strengths[weakest] ? k : weakest;
     }
-    const double strength = measure(evidence, &before, context->n_inputs, x, span, view->deadband);
+    squares sums;
+    sum_squares(context, &before, x, span, view->deadband, &sums);
+    const double strength = measure(evidence, sums);
     if (strength > evidence->strengths[weakest]) {
         evidence->strengths[weakest] = strength;
-        take_sample(&before, context, view, x, evidence->samples + weakest * width);
+        take_sample(context, &before, view, x, evidence->samples + weakest * width);
     }
     record(context, view, x, before.at[SOFO_N_RECENT - 1]);
 }

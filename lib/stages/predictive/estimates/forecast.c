@@ -116,6 +116,30 @@ static sofo_status doubt(sofo_forecast *forecast, sofo_problem *problem, const s
     return SOFO_OK;
 }
 
+/* Drops the errors of readings that are missing or repeated, and writes each sway. */
+SOFO_KERNEL(discard_stale,
+            (const sofo_context *context, const sofo_forecast *self, const sofo_view *given,
+             const sofo_news *news),
+            (context, self, given, news))
+{
+    const size_t m = context->n_outputs;
+    const sofo_repeats repeats = self->repeats;
+    const sofo_view view = *given;
+    const double *const norms = news->norms;
+    const double sway = news->sway;
+    double *const sways = self->sway;
+    double *const errors = self->error;
+#pragma omp simd
+    for (size_t j = 0; j < m; ++j) {
+        const double error = errors[j];
+        sways[j] = sway * norms[j];
+        errors[j] = sofo_is_repeated(&repeats, &view, j) ? NAN : error;
+    }
+    for (size_t j = 0; view.missing.n_y > 0 && j < m; ++j) {
+        errors[j] = view.missing.y[j] ? NAN : errors[j];
+    }
+}
+
 SOFO_KERNEL(correct, (const sofo_context *context, const sofo_forecast *self), (context, self))
 {
     const size_t m = context->n_outputs;
@@ -149,13 +173,14 @@ SOFO_KERNEL(correct, (const sofo_context *context, const sofo_forecast *self), (
 }
 
 /* Regresses the changes of the outputs that steer on what C says of them. */
-static void learn_gain(sofo_forecast *forecast, size_t m, const sofo_news *news)
+static void learn_gain(sofo_forecast *forecast, const sofo_context *context, const sofo_news *news)
 {
+    const size_t m = context->n_outputs;
     const double *const moves = forecast->ledger.next + SEEN_MOVE * m;
     double square = 0.0;
     double product = 0.0;
-    for (size_t j = 0; j < m; ++j) {
-        if (forecast->attention[j] > 0.0 && moves[j] != 0.0 && news->norms[j] > SOFO_TINY) {
+    for (size_t j = 0; (j = sofo_next_nonzero(context, m, forecast->attention, j)) < m; ++j) {
+        if (moves[j] != 0.0 && news->norms[j] > SOFO_TINY) {
             const double move = sofo_tame(moves[j] / news->norms[j]);
             square += forecast->attention[j] * move * move;
             product +=
@@ -168,6 +193,15 @@ static void learn_gain(sofo_forecast *forecast, size_t m, const sofo_news *news)
     }
 }
 
+SOFO_KERNEL(tame_moves, (const sofo_context *context, double *moves), (context, moves))
+{
+    const size_t m = context->n_outputs;
+#pragma omp simd
+    for (size_t j = 0; j < m; ++j) {
+        moves[j] = sofo_flush(sofo_tame(moves[j]));
+    }
+}
+
 /* Writes the moves as the lags see them, those that arrive now, and in `y` those still to come. */
 static sofo_status follow_moves(sofo_forecast *forecast, sofo_problem *problem,
                                 const sofo_news *news)
@@ -176,9 +210,7 @@ static sofo_status follow_moves(sofo_forecast *forecast, sofo_problem *problem,
     const size_t m = context->n_outputs;
     SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, news->change, forecast->moves));
     SOFO_TRY(sofo_check_overflow(context, "the prediction of output", m, forecast->moves));
-    for (size_t j = 0; j < m; ++j) {
-        forecast->moves[j] = sofo_flush(sofo_tame(forecast->moves[j]));
-    }
+    tame_moves(context, forecast->moves);
     sofo_clear(m, forecast->y);
     if (news->delays != NULL) {
         sofo_output_delays_pass(news->delays, context, forecast->moves, forecast->y);
@@ -201,14 +233,9 @@ sofo_status sofo_forecast_update(sofo_forecast *forecast, sofo_problem *problem,
     if (any_strange) {
         SOFO_TRY(doubt(forecast, problem, view, news));
     }
-    for (size_t j = 0; j < m; ++j) {
-        forecast->sway[j] = news->sway * news->norms[j];
-        if (view->missing.y[j] || sofo_is_repeated(&forecast->repeats, view, j)) {
-            forecast->error[j] = NAN;
-        }
-    }
+    discard_stale(context, forecast, view, news);
     correct(context, forecast);
-    learn_gain(forecast, m, news);
+    learn_gain(forecast, context, news);
 
     const double gain = forecast->next_gain.value;
     for (size_t j = 0; j < m; ++j) {
@@ -236,7 +263,7 @@ void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,
     const double *const now = forecast->ledger.now;
     const double *const next = forecast->ledger.next;
     sofo_lags_record(&forecast->lags, context, forecast->moves);
-    for (size_t j = 0; j < m; ++j) {
+    for (size_t j = 0; (j = sofo_next_nonzero(context, m, forecast->attention, j)) < m; ++j) {
         const double kept = ATTENTION_KEPT * forecast->attention[j];
         if (kept > 0.0 && now[KNOWN * m + j] != 0.0) {
             const double change =
@@ -246,7 +273,11 @@ void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,
                                forecast->gain.value * forecast->arrived[j],
                                LEAST_MOVE * forecast->sway[j]);
         }
-        forecast->attention[j] = steers[j] ? 1.0 : (kept >= LEAST_ATTENTION ? kept : 0.0);
+        forecast->attention[j] = kept >= LEAST_ATTENTION ? kept : 0.0;
+    }
+    for (const uint8_t *at = steers; (at = memchr(at, 1, m - (size_t)(at - steers))) != NULL;
+         ++at) {
+        forecast->attention[at - steers] = 1.0;
     }
     forecast->gain = forecast->next_gain;
     sofo_ledger_commit(&forecast->ledger);

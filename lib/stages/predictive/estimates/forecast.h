@@ -58,7 +58,7 @@ sofo_status sofo_forecast_update(sofo_forecast *forecast, sofo_problem *problem,
 /* By how much the output has just outrun what C says of the agents' last move. */
 double sofo_forecast_overshoot(const sofo_forecast *forecast, size_t m, size_t output);
 
-/* `steers` is other than 0 for the outputs that have acted on the new setpoint. */
+/* `steers` is 1 for the outputs that have acted on the new setpoint, and else 0. */
 void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,
                           const sofo_view *view, const uint8_t *steers);
 

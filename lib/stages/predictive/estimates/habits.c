@@ -179,12 +179,28 @@ SOFO_KERNEL(observe,
     }
 }
 
-static void find_silent(sofo_habits *habits, size_t n, const sofo_view *view,
+SOFO_KERNEL(seek_nothing, (const sofo_context *context, const double *values, bool *any_nothing),
+            (context, values, any_nothing))
+{
+    const size_t n = context->n_inputs;
+    uint64_t seen = 0;
+#pragma omp simd reduction(| : seen)
+    for (size_t i = 0; i < n; ++i) {
+        seen |= sofo_bits(fabs(values[i]) < NOTHING ? 1.0 : 0.0);
+    }
+    *any_nothing = seen != 0;
+}
+
+static void find_silent(sofo_habits *habits, const sofo_context *context, const sofo_view *view,
                         const sofo_ratios *settings)
 {
+    const size_t n = context->n_inputs;
     const double *const next = habits->ledger.next;
+    bool any_nothing;
+    seek_nothing(context, next + LAST * n, &any_nothing);
     habits->any_silent = false;
-    for (size_t i = 0; i < n; ++i) {
+    memset(habits->silent, 0, n * sizeof *habits->silent);
+    for (size_t i = 0; any_nothing && i < n; ++i) {
         habits->silent[i] =
             fabs(next[LAST * n + i]) < NOTHING && settings->deadband[i] > 0.0 &&
             !sofo_is_capped(view, i) &&
@@ -222,6 +238,6 @@ void sofo_habits_observe(sofo_habits *habits, const sofo_context *context, const
         sofo_copy(n, left, habits->ledger.next + HIGH * n);
     }
     observe(context, habits, settings, &seen);
-    find_silent(habits, n, view, settings);
+    find_silent(habits, context, view, settings);
     habits->x = habits->ledger.next + X * n;
 }

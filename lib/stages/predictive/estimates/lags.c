@@ -26,7 +26,8 @@ static double *row_of(const sofo_lags *lags, const sofo_context *context, size_t
 void sofo_lags_pass(const sofo_lags *lags, const sofo_context *context, double *moves,
                     double *pending)
 {
-    for (size_t j = 0; j < context->n_outputs; ++j) {
+    const size_t m = context->n_outputs;
+    for (size_t j = 0; (j = sofo_next_nonzero(context, m, lags->lag, j)) < m; ++j) {
         for (size_t age = 1; (double)age <= lags->lag[j]; ++age) {
             pending[j] += moves[j];
             moves[j] = row_of(lags, context, age)[j];

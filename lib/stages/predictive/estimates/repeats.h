@@ -18,7 +18,7 @@ typedef struct sofo_repeats {
 static inline bool sofo_is_repeated(const sofo_repeats *repeats, const sofo_view *view,
                                     size_t output)
 {
-    return repeats->found[output] != 0.0 && view->y[output] == view->last_y[output];
+    return (repeats->found[output] != 0.0) & (view->y[output] == view->last_y[output]);
 }
 
 /* In a commit: `move` is the change that the model expects of the reading in this step. One below

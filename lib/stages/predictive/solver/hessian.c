@@ -33,22 +33,20 @@ SOFO_KERNEL(find_blocks, (const sofo_context *context, const sofo_workspace *wor
         const double alpha = alphas[i];
         diagonal[i] = u[i] == z[i] ? alpha : 0.0;
     }
-    if (!pairs) {
-        return;
-    }
-#pragma omp simd
-    for (size_t a = 0; a < n / 2; ++a) {
+    for (size_t a = 0; pairs && a < n / 2; ++a) {
+        if (diagonal[2 * a] + diagonal[2 * a + 1] != 0.0) {
+            continue;
+        }
         const double p = u[2 * a];
         const double q = u[2 * a + 1];
-        const double of_p = diagonal[2 * a];
-        const double of_q = diagonal[2 * a + 1];
         const double along = p * z[2 * a] + q * z[2 * a + 1];
         const double across = p * z[2 * a + 1] - q * z[2 * a];
-        const bool slides = (of_p + of_q == 0.0) & (fabs(across) < PARALLEL * along);
-        const double scale = alphas[2 * a] / sofo_max(along, DBL_MIN);
-        diagonal[2 * a] = slides ? scale * q * q : of_p;
-        diagonal[2 * a + 1] = slides ? scale * p * p : of_q;
-        cross[a] = slides ? -scale * p * q : 0.0;
+        if (fabs(across) < PARALLEL * along) {
+            const double scale = alphas[2 * a] / sofo_max(along, DBL_MIN);
+            diagonal[2 * a] = scale * q * q;
+            diagonal[2 * a + 1] = scale * p * p;
+            cross[a] = -scale * p * q;
+        }
     }
 }
 

@@ -110,29 +110,48 @@ sofo_standing sofo_stand(const sofo_workspace *work, size_t limit)
     return limit < n_sides ? stand_side(work, limit) : stand_disc(work, limit - n_sides);
 }
 
+/* Marks each output whose side `first + j` has a multiplier, or is past its bound. */
+SOFO_KERNEL(mark_live,
+            (const sofo_context *context, const sofo_workspace *work, size_t first, double *marks),
+            (context, work, first, marks))
+{
+    const size_t m = context->n_outputs;
+    const double sign = first == 0 ? 1.0 : -1.0;
+    const double *const sides = work->duals->sides + first;
+    const double *const bounds = work->program->bounds + first;
+    const double *const slopes = work->program->slopes + first;
+    const double *const level = work->level;
+    const double *const width = work->width;
+    if (work->program->spread == NULL) {
+#pragma omp simd
+        for (size_t j = 0; j < m; ++j) {
+            const double multiplier = sides[j];
+            marks[j] = sign * level[j] > bounds[j] ? 1.0 : multiplier;
+        }
+        return;
+    }
+#pragma omp simd
+    for (size_t j = 0; j < m; ++j) {
+        const double multiplier = sides[j];
+        marks[j] = sign * level[j] + slopes[j] * width[j] > bounds[j] ? 1.0 : multiplier;
+    }
+}
+
 void sofo_find_live(sofo_workspace *work, bool all_predicted)
 {
-    const sofo_program *const program = work->program;
-    const size_t m = work->problem->context.n_outputs;
-    const double *const sides = work->duals->sides;
-    const bool spreads = program->spread != NULL;
-    size_t count = 0;
-    for (size_t k = 0; !all_predicted && k < 2 * m; ++k) {
-        if (sofo_bits(sides[k]) != 0) {
-            work->live[count++] = (uint32_t)k;
+    const sofo_context *const context = &work->problem->context;
+    const size_t m = context->n_outputs;
+    work->n_live = 0;
+    for (size_t first = 0; first < 2 * m; first += m) {
+        const double *marks = work->duals->sides + first;
+        if (all_predicted) {
+            mark_live(context, work, first, work->products[0]);
+            marks = work->products[0];
+        }
+        for (size_t j = 0; (j = sofo_next_nonzero(context, m, marks, j)) < m; ++j) {
+            work->live[work->n_live++] = (uint32_t)(first + j);
         }
     }
-    for (size_t first = 0; all_predicted && first < 2 * m; first += m) {
-        const double sign = first == 0 ? 1.0 : -1.0;
-        for (size_t j = 0; j < m; ++j) {
-            const double spread = spreads ? program->slopes[first + j] * work->width[j] : 0.0;
-            if (sign * work->level[j] + spread > program->bounds[first + j] ||
-                sofo_bits(sides[first + j]) != 0) {
-                work->live[count++] = (uint32_t)(first + j);
-            }
-        }
-    }
-    work->n_live = count;
 }
 
 static void find_terms(const sofo_workspace *work, sofo_row *row)

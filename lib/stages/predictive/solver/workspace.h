@@ -47,8 +47,8 @@ typedef struct sofo_workspace {
     /* For each output. */
     double *level;
     double *width;
-    double *weights[2]; /* of the plain and the squared rows; 0 between products */
-    double *products[2];
+    double *weights[2];  /* of the plain and the squared rows; 0 between products */
+    double *products[2]; /* of a push, or marks in the search for live sides */
     uint32_t *listed;
     uint8_t *is_listed;
     size_t n_listed;
