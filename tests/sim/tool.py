@@ -108,7 +108,7 @@ class InFolder(unittest.TestCase):
             traced(f"{flags} --voltage-limit 0.95,1.05 {controller}", *more, *files)[1]
             for controller in [
                 "--controller hindsight --period 3600",
-                "--controller sofo --period 60",
+                "--controller sofo --period 20",
                 "--controller predictive --period 600 --start free",
             ]
         )
