@@ -5,7 +5,7 @@ import re
 import unittest
 from datetime import datetime, timedelta
 
-from tool import InFolder, assert_close, call, run, traced
+from tool import InFolder, assert_close, call, refusal, run, traced
 
 START = datetime(2023, 6, 13)
 DAY = "2023-06-14"
@@ -34,6 +34,9 @@ class Row:
         self.grade = "E" if time.hour % 5 == 0 else "A"
         self.flag = "F" if time.hour == 3 else 1
         self.serial = self.unix // 86400 + 25569
+        self.net = round(load(time) - sun(time), 2)
+        self.drawn = round(0.01 - sun(time), 2) if sun(time) == 0 else -sun(time)
+        self.unix_end = self.unix + 60 * minutes
         self.rate = "Dag" if 7 <= time.hour < 22 else "Nacht"
         for name, kw in [("sun", sun(time)), ("load", load(time))]:
             kwh = kw * minutes / 60
@@ -296,6 +299,31 @@ SUNS = {
         1000,
         table("Year,DOY,MST,Global [W/m^2]", "{t:%Y,%j},{hhmm},{sun_w}", 15),
     ),
+    "a net meter first": ("PV", 1, table("Time,Grid,PV", ISO + ",{net},{sun}")),
+    "an idle column first": ("gen", 1, table("Time,use,gen", ISO + ",0,{sun}")),
+    "names that say nothing": (
+        "Tuotanto",
+        1,
+        table("Aika,INV,Kulutus,Tuotanto", ISO + ",1,{load},{sun}"),
+    ),
+    "Open-Meteo": (
+        "shortwave_radiation",
+        1000,
+        table("time,direct_radiation,shortwave_radiation", ISO + ",{load_w},{sun_w}"),
+    ),
+    "a date and an hour in digits": (
+        "GHI",
+        1000,
+        table("# STN,YYYYMMDD,   HH,  GHI", "  260,{t:%Y%m%d},{period},{sun_w}"),
+    ),
+    "Solis": ("Pac", 1, table("Time,Pac", "{t:%d/%m/%Y %H:%M:%S} (UTC+01:00),{sun}")),
+    "Huawei": ("Pac", 1, table("Time,Pac", ISO + ":00 DST,{sun}")),
+    "a column for each day": (
+        "14.06.2023",
+        1,
+        "Time,13.06.2023,14.06.2023\n"
+        + "".join(f"{k}:00,1,{sun(START + timedelta(hours=24 + k))}\n" for k in range(24)),
+    ),
     "InfluxDB": (
         "pv",
         1,
@@ -481,6 +509,19 @@ LOADS = {
         ["Phase A", "Phase B"],
         "".join(table(f"Phase {k}\nTime, Wh", "{t:%d/%m/%Y %H:%M} , {load_wh}") for k in "AB"),
     ),
+    "prices for each kWh": (
+        ["kWh"],
+        table("time,Rate (c/kWh),kWh,Carbon (g/kWh)", ISO + ",{temp},{load_kwh},{temp}", 15),
+    ),
+    "OBIS codes": (
+        ["1.8.0 [kWh]"],
+        table("Zeit,1.8.0 [kWh],2.8.0 [kWh]", ISO + ",{load_count},{sun_count}", 15),
+    ),
+    "numbers of meters, under any name": (
+        ["kW"],
+        table("time,tunnus,PTID,kW", ISO + ",643000000000000001,61757,{load}"),
+    ),
+    "a start and an end in Unix time": (["kW"], table("start,end,kW", "{unix},{unix_end},{load}")),
     "parts of the date beside the time": (
         ["kW"],
         table("timestamp,month,weekday,kW", "{unix},{t.month},{t:%w},{load}"),
@@ -520,6 +561,24 @@ class Portals(InFolder):
             path = self.write("a.csv", table("time,x", f"{ISO},{value}", 15))
             self.assert_follows(self.hourly(path, "--readings", readings)[1], load)
         assert b"--readings counter" in call("run --period 3600 --pv", path).stderr
+
+    def test_generation_below_zero_is_turned_but_standby_is_not(self):
+        path = self.write("a.csv", table("time,Solar (kW)", ISO + ",{drawn}"))
+        self.assert_follows(self.hourly(path)[1], sun)
+        standby = self.write("b.csv", table("time,Solar (kW)", ISO + ",-0.01"))
+        assert "no value above 0" in refusal("run --pv", standby)
+
+    def test_minus_999_is_a_gap_unless_the_column_goes_there(self):
+        for night, at_noon in [(0, 400), (-500, 0)]:
+            cells = {0: night, 11: 300, 12: -999, 13: 500, 23: 0}
+            text = "time,x\n" + "".join(f"{DAY} {h}:00,{value}\n" for h, value in cells.items())
+            assert self.hourly(self.write("a.csv", text))[1][12] == at_noon
+
+    def test_a_sun_that_never_sets_is_named(self):
+        path = self.write("a.csv", table("time,a,b", ISO + ",{load},{temp}"))
+        assert (
+            b"'a', though it does not look like one" in call("run --period 3600 --pv", path).stderr
+        )
 
     def test_metered_loads_are_converted_to_kw(self):
         flags = "--controller none --period 3600 --as-metered loads --loads"

@@ -118,6 +118,11 @@ static void keep_load_samples(sim_scenario *scenario)
     }
 }
 
+static const char *chosen(const feeder_profile *profile, const char *columns, const char *day)
+{
+    return columns ? columns : feeder_profile_column_of_day(profile, day);
+}
+
 bool scenario_add_loads(sim_scenario *scenario, feeder_error *error)
 {
     const sim_options *options = scenario->options;
@@ -129,7 +134,8 @@ bool scenario_add_loads(sim_scenario *scenario, feeder_error *error)
     const bool is_metered = options->as_metered & METERED_LOADS;
     const bool has_day =
         profile &&
-        (!path || (feeder_profile_keep_loads(profile, options->load_columns, error) &&
+        (!path || (feeder_profile_keep_loads(
+                       profile, chosen(profile, options->load_columns, options->load_day), error) &&
                    keep_columns(&scenario->loads, profile, is_metered, error))) &&
         take_day(&scenario->loads, profile, options->load_day, error);
     feeder_profile_destroy(profile);
@@ -150,7 +156,8 @@ static bool take_pv_day(sim_scenario *scenario, feeder_profile *profile, feeder_
 {
     const sim_options *options = scenario->options;
     if (options->pv_path &&
-        (!feeder_profile_keep_sun(profile, options->pv_column, error) ||
+        (!feeder_profile_keep_sun(profile, chosen(profile, options->pv_column, options->pv_day),
+                                  error) ||
          !keep_columns(&scenario->pv, profile, options->as_metered & METERED_PV, error))) {
         return false;
     }

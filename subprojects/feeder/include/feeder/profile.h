@@ -87,6 +87,9 @@ bool feeder_profile_find_column(const feeder_profile *profile, const char *choic
 bool feeder_profile_keep_sun(feeder_profile *profile, const char *choice, feeder_error *error);
 bool feeder_profile_keep_loads(feeder_profile *profile, const char *choices, feeder_error *error);
 
+/* In a file with a column for each day, the name of the one for `date`; else NULL. */
+const char *feeder_profile_column_of_day(const feeder_profile *profile, const char *date);
+
 /* What was understood. The texts live as long as the profile, and may quote the file. */
 typedef struct feeder_summary {
     const char *layout, *clock;

@@ -28,7 +28,7 @@ csv_time_name csv_read_time_name(feeder_span name)
             word.length++;
         }
         const bool time = feeder_is_word(word, "time timestamp datetime date epoch unix unixtime "
-                                               "utc ts zeit zeitstempel datum");
+                                               "utc ts yyyymmdd zeit zeitstempel datum");
         bool known = time || word.length == 0 || feeder_is_word(word, "t of day in elapsed ending");
         result.says_time |= time;
         says_t |= word.length == 1 && word.start[0] == 't';

@@ -232,7 +232,7 @@ static bool take_period_column(csv_table *table)
     for (size_t j = 0; table->style.has_date && !table->style.has_clock && j < table->width; j++) {
         if (!is_free(table, j) ||
             !feeder_says(table->columns[j].name, "period*|interval|slot|he|ora|hora|heure|stunde|"
-                                                 "uur|time|hhmm|hour end*|zeit|uhrzeit|"
+                                                 "uur|time|< hh >|hhmm|hour end*|zeit|uhrzeit|"
                                                  "< mst >|< pst >|< cst >|< est >|< utc >")) {
             continue;
         }

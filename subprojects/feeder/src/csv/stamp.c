@@ -176,6 +176,10 @@ static bool take_clock(scanner *s, bool compact, csv_stamp *stamp)
 static bool take_zone(scanner *s, csv_stamp *stamp)
 {
     skip(s, " ");
+    scanner inside = *s; /* "(UTC+01:00)" */
+    const bool is_bracketed = take(&inside, "(") && take_word(&inside, "utc gmt") &&
+                              inside.at < inside.end && strchr("+-", *inside.at) != NULL;
+    s->at += is_bracketed;
     stamp->has_offset = take_word(s, "z utc gmt");
     const bool behind = take(s, "-");
     if (behind || take(s, "+")) {
@@ -184,14 +188,15 @@ static bool take_zone(scanner *s, csv_stamp *stamp)
         const field minutes = take_digits(s, 2);
         stamp->has_offset = true;
         stamp->offset = (behind ? -1 : 1) * (int)(60 * hours.value + minutes.value);
-        if (hours.digits == 0 || hours.value > 14 || minutes.digits == 1 || minutes.value >= 60) {
+        if (hours.digits == 0 || hours.value > 14 || minutes.digits == 1 || minutes.value >= 60 ||
+            (is_bracketed && !take(s, ")"))) {
             return false;
         }
     }
     skip(s, " ");
     stamp->is_utc = stamp->has_offset && stamp->offset == 0;
     take_word(s, "est edt cst cdt mst mdt pst pdt akst akdt hst wet west bst cet cest mez mesz eet "
-                 "eest ist jst awst acst acdt aest aedt nzst nzdt");
+                 "eest ist jst awst acst acdt aest aedt nzst nzdt dst");
     scanner name = *s; /* "(CET)", "[Europe/Rome]" */
     if (take(&name, "([")) {
         while (at_letter(&name) || take(&name, "/_")) {

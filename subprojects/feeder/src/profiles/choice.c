@@ -139,6 +139,28 @@ static bool parse_day(const feeder_profile *profile, const char *date, double *d
     return true;
 }
 
+const char *feeder_profile_column_of_day(const feeder_profile *profile, const char *date)
+{
+    csv_stamp wanted;
+    if (profile->dated || date == NULL || !csv_parse_stamp(feeder_span_of(date), &wanted) ||
+        !wanted.has_date) {
+        return NULL;
+    }
+    /* One heading such as 01/31/2024 settles the order for all. */
+    bool is_month_first = false;
+    const char *found[2] = {NULL, NULL};
+    for (size_t j = 0; j < profile->n_columns; j++) {
+        const char *name = profile->columns[j].name;
+        csv_stamp heading;
+        if (csv_parse_stamp(feeder_span_of(name), &heading) && heading.has_date) {
+            is_month_first |= isnan(heading.day_first);
+            found[0] = heading.day_first == wanted.day_first ? name : found[0];
+            found[1] = heading.month_first == wanted.day_first ? name : found[1];
+        }
+    }
+    return found[is_month_first || found[0] == NULL];
+}
+
 static bool refuse_absent(const feeder_profile *profile, const feeder_day_rows *rows,
                           const feeder_report *report)
 {

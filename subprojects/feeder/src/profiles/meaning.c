@@ -13,7 +13,7 @@ static const char NEVER_POWER[] =
     "rrp|efficiency|reliability|price|prices|cost|costs|preis|eur|usd|gbp|$|\xE2\x82\xAC|\xC2\xA3|"
     "react*|blind*|qload|< q >|"
     "var|varh|kvar*|mvar*|v ar|kv ar*|power factor|pf|cos|soc|state of charge|co 2|aprt|apparent|"
-    "lag|lead energy";
+    "lag|lead energy|/ kwh )|/ mwh )|natural gas|gas consumption|gas usage|3 8 0|4 8 0";
 static const char POWER[] = "power|load|pload|energy|demand|leistung|energie";
 static const char NOT_POWER[] =
     "temp|temperatur*|tamb|tdry|tcell|t 2 m|dew|dewpoint|dry bulb|wet bulb|humid*|rh|rhum|pressure|"
@@ -23,16 +23,18 @@ static const char NOT_POWER[] =
     "min v|max v|\xC2\xB0*|deg|degc|m / s|hpa|mbar|gas|m\xC2\xB3|therms";
 static const char PART_OF_SUN[] = "dni|dhi|bni|bhi|etr|etrn|toa|beam|diffuse|direct normal|"
                                   "irradiance direct|reflected|clearsky|clear sky|clrsky|"
-                                  "extraterrestrial|gb (|gd (|gr (";
+                                  "direct radiation|terrestrial|extraterrestrial|gb (|gd (|gr (";
 static const char SUNLIGHT[] = "ghi|poa|gti|irrad*|radiation|insolation|g ( i )|g ( h )|w / m|"
-                               "w / m\xC2\xB2|wh / m|wh / m\xC2\xB2|globalstrahlung";
+                               "w / m\xC2\xB2|wh / m|wh / m\xC2\xB2|globalstrahlung|gs 10";
 static const char CONSUMPTION[] =
     "consum*|usage|load|pload|demand|import*|delivered|house|from grid|"
-    "verbrauch|bezug|netzbezug|verbruik|afname|gc >|cl >";
-static const char EXPORT[] = "export*|returned|ret energy|received|to grid|feed out|einspeis*|"
-                             "eingespeist|injectie|injection|teruglever*";
-static const char GENERATION[] = "pv|solar|photovolt*|gen|generat*|produc*|yield|inverter|output|"
-                                 "erzeug*|produktion|ertrag|gesamtertrag|opwek*|gg >";
+    "verbrauch|stromverbrauch|hausverbrauch|1 8 0|1 29 0|bezug|netzbezug|verbruik|afname|gc >|cl >";
+static const char EXPORT[] =
+    "export*|returned|ret energy|received|to grid|feed out|einspeis*|"
+    "netzeinspeis*|eingespeist|injectie|injection|teruglever*|2 8 0|2 29 0";
+static const char GENERATION[] =
+    "pv|solar|photovolt*|gen|generat*|produc*|yield|inverter|output|"
+    "erzeug*|stromerzeug*|produktion|solarproduktion|ertrag|gesamtertrag|opwek*|gg >";
 static const char COUNT[] =
     "cumul*|accumul*|counter|register|lifetime|today|daily|day yield|e day|"
     "eday|etoday|e total|etotal|total yield|z\xC3\xA4hler*|meterstand|gesamtertrag|tagesertrag";
@@ -67,8 +69,13 @@ static bool is_label(const feeder_profile *profile, size_t j, const feeder_words
     if (!values.is_whole || csv_read_unit(name).in_kw > 0) {
         return false;
     }
-    const bool looks_like_one = values.first >= 1e6 && fmod(values.first, 1000) != 0;
-    return csv_names_label(name) ||
+    const bool looks_like_one =
+        values.first >= 1e12 ||
+        (values.first >= 1e4 && fmod(values.first, values.first < 1e6 ? 100 : 1000) != 0);
+    const bool is_unix_time =
+        values.first >= 3e8 &&
+        feeder_has_phrase(words, "< start >|< end >|< stop >|< from >|< to >");
+    return csv_names_label(name) || is_unix_time ||
            (values.is_constant && profile->n_columns > 1 && profile->n_rows > 1 &&
             (csv_names_source(name) || (looks_like_one && !feeder_has_phrase(words, POWER))));
 }
@@ -142,6 +149,31 @@ void feeder_find_labels(feeder_profile *profile)
         if (is_label(profile, j, &words)) {
             *column = (feeder_column){
                 .name = column->name, .meaning = FEEDER_LABEL, .readings = FEEDER_READINGS_POWER};
+        }
+    }
+}
+
+static bool is_weather_gap(double value)
+{
+    return value == -999 || value == -999.9 || value == -999.99;
+}
+
+/* Weather services write -999 for no reading, but a net meter may really pass through it. */
+void feeder_find_gaps(feeder_profile *profile)
+{
+    bool has_any = false;
+    for (size_t k = 0; k < profile->n_rows * profile->n_columns; k++) {
+        has_any |= is_weather_gap(profile->values[k]);
+    }
+    for (size_t j = 0; has_any && j < profile->n_columns; j++) {
+        bool stands_apart = true;
+        for (size_t i = 0; i < profile->n_rows; i++) {
+            const double value = *feeder_cell(profile, i, j);
+            stands_apart &= is_weather_gap(value) || !(value < -100);
+        }
+        for (size_t i = 0; stands_apart && i < profile->n_rows; i++) {
+            double *value = feeder_cell(profile, i, j);
+            *value = is_weather_gap(*value) ? NAN : *value;
         }
     }
 }

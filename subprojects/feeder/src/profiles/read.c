@@ -100,6 +100,7 @@ static bool run_stages(csv_table *table)
 
 static bool interpret(feeder_profile *profile, feeder_readings given, const feeder_report *report)
 {
+    feeder_find_gaps(profile);
     feeder_find_labels(profile);
     if (!feeder_make_power(profile, given, report)) {
         return false;

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "feeder/day.h"
 #include "profiles/series.h"
 #include "text/words.h"
 
@@ -32,25 +33,29 @@ static void mark_loads(feeder_profile *profile)
     }
 }
 
-static bool has_readings(const feeder_profile *profile, size_t j)
+/* Over most of a day the sun goes dark, and it never falls far below zero, as a net meter does. */
+static bool looks_like_sun(const feeder_profile *profile, feeder_column_summary range)
 {
-    size_t i = 0;
-    while (i < profile->n_rows && isnan(*feeder_cell(profile, i, j))) {
-        i++;
-    }
-    return i < profile->n_rows;
+    const double span = profile->times[profile->n_rows - 1] - profile->times[0];
+    return range.most > 0 && range.least > -0.2 * range.most &&
+           (span <= 20 * 3600 || range.least <= 0.05 * range.most);
 }
 
+/* The name ranks first; among names that say nothing, the values decide. */
 static int fitness_as_sun(const feeder_profile *profile, size_t j)
 {
     static const int fitness[] = {
         [FEEDER_LABEL] = 0,    [FEEDER_OTHER] = 1,       [FEEDER_CONSUMPTION] = 2,
-        [FEEDER_UNSAID] = 3,   [FEEDER_PART_OF_SUN] = 4, [FEEDER_EXPORT] = 4,
-        [FEEDER_SUNLIGHT] = 5, [FEEDER_GENERATION] = 6};
+        [FEEDER_UNSAID] = 3,   [FEEDER_PART_OF_SUN] = 6, [FEEDER_EXPORT] = 6,
+        [FEEDER_SUNLIGHT] = 7, [FEEDER_GENERATION] = 8};
     const feeder_column *column = &profile->columns[j];
     const feeder_span name = feeder_span_of(column->name);
-    if (!has_readings(profile, j)) {
+    const feeder_column_summary range = feeder_profile_column_summary(profile, j);
+    if (range.n_readings == 0) {
         return 0;
+    }
+    if (column->meaning == FEEDER_UNSAID && range.least < range.most) {
+        return fitness[FEEDER_UNSAID] + 1 + looks_like_sun(profile, range);
     }
     return fitness[column->meaning] +
            (column->meaning == FEEDER_GENERATION
@@ -71,24 +76,16 @@ static size_t fittest_as_sun(const feeder_profile *profile)
     return best;
 }
 
-/* Over most of a day, the sun does. */
-static bool never_goes_dark(const feeder_profile *profile, size_t j)
-{
-    const feeder_column_summary range = feeder_profile_column_summary(profile, j);
-    const double span = profile->times[profile->n_rows - 1] - profile->times[0];
-    return range.n_readings == 0 || (span > 20 * 3600 && range.least > 0.05 * range.most);
-}
-
 /* The first column, unless its name or its nights speak against it, or sensors set the order. */
 void feeder_mark_defaults(feeder_profile *profile)
 {
     mark_loads(profile);
     const feeder_meaning first = profile->columns[0].meaning;
-    const size_t fittest = fittest_as_sun(profile);
     const bool may_serve =
         (first == FEEDER_UNSAID || first == FEEDER_SUNLIGHT || first == FEEDER_GENERATION) &&
-        !profile->has_many_series && !never_goes_dark(profile, 0);
-    feeder_column *sun = &profile->columns[may_serve ? 0 : fittest];
+        !profile->has_many_series &&
+        looks_like_sun(profile, feeder_profile_column_summary(profile, 0));
+    feeder_column *sun = &profile->columns[may_serve ? 0 : fittest_as_sun(profile)];
     sun->is_sun = sun->meaning != FEEDER_LABEL;
 }
 
@@ -199,11 +196,16 @@ static size_t default_sun(const feeder_profile *profile, size_t *column,
         }
     }
     const feeder_column *sun = &profile->columns[*column];
-    const feeder_column *fittest = &profile->columns[fittest_as_sun(profile)];
+    const feeder_column *fittest =
+        sun->meaning == FEEDER_UNSAID ? &profile->columns[fittest_as_sun(profile)] : sun;
     const bool is_unfit = sun->meaning == FEEDER_OTHER || sun->meaning == FEEDER_PART_OF_SUN;
     if (sun->meaning == FEEDER_UNSAID && fittest->meaning >= FEEDER_SUNLIGHT) {
         feeder_note(report, "the sun is the first column, '%.60s', not '%.60s'; see --pv-column",
                     sun->name, fittest->name);
+    } else if (sun->meaning == FEEDER_UNSAID && profile->n_columns > 1 &&
+               !looks_like_sun(profile, feeder_profile_column_summary(profile, *column))) {
+        feeder_note(report, "the sun is '%.60s', though it does not look like one; see --pv-column",
+                    sun->name);
     } else if (*column > 0 || is_unfit || profile->has_many_series) {
         feeder_note(report, "the sun is '%.60s'%s; see --pv-column", sun->name,
                     is_unfit ? ", for want of power or global irradiance" : "");
@@ -211,16 +213,46 @@ static size_t default_sun(const feeder_profile *profile, size_t *column,
     return 1;
 }
 
+/* Unlike the standby of an inverter under snow. */
+static bool is_lowest_by_day(const feeder_profile *profile)
+{
+    double day_less_night = 0;
+    for (size_t i = 0; i < profile->n_rows; i++) {
+        const double days = profile->times[i] / FEEDER_SECONDS_PER_DAY;
+        const double value = isnan(profile->values[i]) ? 0 : profile->values[i];
+        day_less_night += fabs(days - floor(days) - 0.5) < 0.2 ? value : -value;
+    }
+    return day_less_night < 0;
+}
+
+/* Meters that count consumption as positive write generation below zero. */
+static void turn_upright(feeder_profile *profile, const feeder_report *report)
+{
+    const feeder_column *sun = &profile->columns[0];
+    const feeder_column_summary range = feeder_profile_column_summary(profile, 0);
+    if (!(range.least < 0 && range.most < -0.2 * range.least)) {
+        return;
+    }
+    const bool generates = (sun->meaning == FEEDER_GENERATION || sun->meaning == FEEDER_EXPORT) &&
+                           is_lowest_by_day(profile);
+    for (size_t i = 0; generates && i < profile->n_rows; i++) {
+        profile->values[i] = -profile->values[i];
+    }
+    feeder_note(report, "'%.60s' lies mostly below 0, %s", sun->name,
+                generates ? "so its sign is turned" : "where it counts as no sun");
+}
+
 bool feeder_profile_keep_sun(feeder_profile *profile, const char *choice, feeder_error *error)
 {
     const feeder_report report = report_to(profile, error);
     size_t column = 0;
-    if (choice == NULL) {
-        const size_t count = default_sun(profile, &column, &report);
-        return keep(profile, &column, count, &report);
+    const size_t count = choice == NULL ? default_sun(profile, &column, &report) : 1;
+    if ((choice != NULL && !feeder_profile_find_column(profile, choice, &column, error)) ||
+        !keep(profile, &column, count, &report)) {
+        return false;
     }
-    return feeder_profile_find_column(profile, choice, &column, error) &&
-           keep(profile, &column, 1, &report);
+    turn_upright(profile, &report);
+    return true;
 }
 
 static size_t default_loads(const feeder_profile *profile, size_t *chosen,

@@ -55,6 +55,7 @@ void feeder_list_columns(const feeder_profile *profile, char *list, size_t size)
 /* meaning.c. `unit` is what, besides its name, may name the column's unit. */
 void feeder_read_name(feeder_column *column, feeder_span unit);
 void feeder_find_labels(feeder_profile *profile);
+void feeder_find_gaps(feeder_profile *profile);
 
 /* energy.c. Turns counters and energy into power. `given` is for columns without a unit. */
 bool feeder_make_power(feeder_profile *profile, feeder_readings given, const feeder_report *report);
