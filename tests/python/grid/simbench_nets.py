@@ -31,7 +31,8 @@ def at(code, step):
         ("sgen", "p_mw", "renewables", ""),
         ("storage", "p_mw", "storage", ""),
     ):
-        net[table][name] *= profiles[source].iloc[step][net[table].profile + suffix].to_numpy(float)
+        if len(rows := net[table]):
+            rows[name] *= profiles[source].iloc[step][rows.profile + suffix].to_numpy(float)
     return net
 
 

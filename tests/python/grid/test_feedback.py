@@ -35,7 +35,8 @@ def test_the_other_aims_under_feedback(objective):
     powers = []
     for steps in (None, 100):
         net = nets.village()
-        GridController(net, objective=objective, steps=steps)
+        # Plain steps would need thousands to settle a Q that is nearly free.
+        GridController(net, objective=objective, reactive_weight=0.05, steps=steps)
         nets.control(net)
         powers.append(net.res_sgen.p_mw.to_numpy())
     assert powers[1] == pytest.approx(powers[0], abs=1e-4)

@@ -228,7 +228,7 @@ def test_a_net_that_would_collapse_without_control():
 def test_generators_that_reach_their_reactive_limits_on_the_way():
     net = networks.case30()
     pandapower.create_sgens(net, [25, 29, 18], p_mw=45, sn_mva=50)
-    net.gen[["min_q_mvar", "max_q_mvar"]] = -8.0, 25.0
+    net.gen[["min_q_mvar", "max_q_mvar"]] = -12.0, 15.0
     GridController(net, vm_pu=(0.95, 1.05), max_loading_percent=130)
     assert 2 < nets.control(net, enforce_q_lims=True) < 8
     assert independent.violations(net, percent=130).max() < 1e-5

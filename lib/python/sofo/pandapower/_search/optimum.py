@@ -57,7 +57,7 @@ def _descend(problem: Problem, agents: Agents, state: State) -> Plan:
     # Prices alone leave a tangent's optimum at a corner, which jumps at the least change.
     floor = _LEAST_DAMPING * np.abs(cost.prices) * stiffness
     gauges = _outside(problem, state, np.zeros(0, np.int64))
-    visited, multipliers, damping = [state], np.zeros(len(state.y)), 0.0
+    visited, multipliers, damping = [(state.bare(), state.y)], np.zeros(len(state.y)), 0.0
     if not len(gauges) and np.array_equal(state.x, cost.targets):
         return Plan(state, problem.rank(state.y, 0), cost, multipliers)
     pulls = np.zeros(0)
@@ -69,7 +69,7 @@ def _descend(problem: Problem, agents: Agents, state: State) -> Plan:
         x, pulls = tangent.solve(agents, _damped(cost, floor + damping * stiffness, state.x))
         multipliers[gauges] = pulls
         last, state = state, _towards(state, problem.units.clip(x))
-        visited.append(state)
+        visited.append((state.bare(), state.y))
 
         # The tangent leaves out the net's curvature. Damping stands in for it, as measured.
         miss = limits.values(state.y)[gauges] - tangent.values(state.x)
@@ -85,9 +85,9 @@ def _descend(problem: Problem, agents: Agents, state: State) -> Plan:
         still = abs(now - before) <= _LEAST_GAIN * now + 1e-14 * cost.scale
         if still and not harm and not len(new):
             break
-    ranks = [problem.rank(s.y, cost(s.x)) for s in visited]
+    ranks = [problem.rank(y, cost(s.x)) for s, y in visited]
     best = min(range(len(ranks)), key=ranks.__getitem__)
-    return Plan(visited[best].bare(), ranks[best], cost, multipliers)
+    return Plan(visited[best][0], ranks[best], cost, multipliers)
 
 
 def _stiffness(agents: Agents) -> Array:

@@ -1,5 +1,7 @@
 """The problem with the net linearized at one state, solved by stepping the predictive method."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..._arguments import Array
@@ -11,8 +13,10 @@ from .._model.state import State
 from .._model.tables import Complex, Indices
 from .problem import STEEPNESS, Problem
 
-_MOST_STEPS = 60
-_SETTLED = 1e-5  # of an agent's size
+_MOST_STEPS = 100
+# These two are in agents' sizes. The farther a step reaches, the more rounds its projection takes.
+_SETTLED, _LONGEST_STEP = 1e-5, 20.0
+_FARTHEST = 100.0  # the bound on a violation that has no other
 
 
 class Tangent:
@@ -43,14 +47,22 @@ class Tangent:
         sides, rows = np.nonzero(problem.allowed[:, gauges])
         extra = len(rows) + len(rows) % 2  # Inputs come in twos.
         c, y, lower, upper = self.outputs(extra)
-        c[rows, n + np.arange(len(rows))] = (2 * sides - 1) / problem.limits.scales[gauges[rows]]
-
-        most, prices = np.zeros(extra), np.full(extra, problem.violation_prices.min())
-        most[: len(rows)] = np.minimum(problem.allowed[sides, gauges[rows]], 1e3) + TOLERANCE
-        prices[: len(rows)] = problem.violation_prices[gauges[rows]]
+        # Each violation is measured in the unit that gives its square the weight 1.
+        unit, most = np.ones(extra), np.zeros(extra)
+        unit[: len(rows)] = (STEEPNESS * problem.violation_prices[gauges[rows]]) ** -0.5
+        most[: len(rows)] = np.minimum(problem.allowed[sides, gauges[rows]], _FARTHEST) + TOLERANCE
+        by_violation = (2 * sides - 1) / problem.limits.scales[gauges[rows]]
+        c[rows, n + np.arange(len(rows))] = by_violation * unit[: len(rows)]
         none = np.zeros(extra // 2)
-        bounds = (none, most[0::2], none, most[1::2], none + np.inf)
+        bounds = (none, (most / unit)[0::2], none, (most / unit)[1::2], none + np.inf)
+        whole = Cost(
+            np.concatenate([cost.weights, np.ones(extra)]),
+            np.concatenate([cost.targets, np.zeros(extra)]),
+            np.concatenate([cost.prices, 1 / (STEEPNESS * unit)]),
+            cost.scale,
+        )
         start = np.concatenate([self.x, np.zeros(extra)])
+        sizes = np.concatenate([np.repeat(agents.sizes, 2), np.full(extra, np.inf)])
         first = np.flatnonzero(self.pairs)
         radius, upper[first] = upper[first], np.inf
         with Controller(
@@ -59,11 +71,6 @@ class Tangent:
             method=Method.PREDICTIVE,
             step_size="auto",
             sensitivity=c,
-            input_quadratic=(
-                np.concatenate([cost.weights, STEEPNESS * prices]),
-                np.concatenate([cost.targets, np.zeros(extra)]),
-            ),
-            input_prices=np.concatenate([cost.prices, prices]),
             projection_inverters=tuple(np.hstack([agents.projection(), bounds])),
             compliant_inputs=True,
             limits=(lower, upper),
@@ -71,12 +78,7 @@ class Tangent:
         ) as controller:
             if len(first):
                 controller.set_magnitude_limits(first, len(gauges) + np.arange(len(first)), radius)
-            u, near = start, _SETTLED * np.repeat(agents.sizes, 2)
-            for _ in range(_MOST_STEPS):
-                controller.step_measured(u, y + c @ (u - start))
-                last, u = u, controller.setpoint
-                if (np.abs(u - last)[:n] <= near).all():
-                    break
+            u = _step_to_rest(controller, whole, lambda u: y + c @ (u - start), sizes)
             return u[:n], controller.limit_report.multipliers[: len(gauges)]
 
     def outputs(self, extra: int) -> tuple[Array, Array, Array, Array]:
@@ -102,3 +104,26 @@ class Tangent:
             c[row, p : p + 2], upper[row] = edge[:2], edge[2]
             y[row] = edge[:2] @ self.x[p : p + 2]
         return c, y, lower, upper
+
+
+def _step_to_rest(
+    controller: Controller, cost: Cost, plant: Callable[[Array], Array], sizes: Array
+) -> Array:
+    """Nesterov's method, with a predictive step as its projection onto the set and the limits.
+
+    An agent's P and Q share a step size, so plain steps crawl where Q is nearly free.
+    """
+    weights = np.maximum(cost.weights, np.abs(cost.prices) / (2 * _LONGEST_STEP * sizes))
+    weights = np.repeat(weights.reshape(-1, 2).max(axis=1), 2)
+    u = ahead = controller.setpoint
+    run = 0
+    for _ in range(_MOST_STEPS):
+        half_gradient = cost.weights * (ahead - cost.targets) + cost.prices / 2
+        controller.set_input_quadratic(weights, ahead - half_gradient / weights)
+        controller.step_measured(u, plant(u))
+        last, u = u, controller.setpoint
+        if (np.abs(u - ahead) <= _SETTLED * sizes).all() and controller.work.finished:
+            break
+        run = 0 if weights @ ((ahead - u) * (u - last)) > 0 else run + 1
+        ahead = u + max(run - 1, 0) / (run + 2) * (u - last)
+    return u
