@@ -8,6 +8,8 @@
 /* An inverter that is this close to its cap counts as following it. */
 #define ACCURACY_PERCENT 1.0
 
+static const char *const names[] = {[EXPORT] = "export", [VOLTAGE] = "voltage"};
+
 /* Tells the controller of the inverters as they are known now. One that has never been found has
  * no effect on the outputs. */
 static bool describe(struct control *control, const struct options *options)
@@ -75,7 +77,6 @@ static bool notice_new_inverters(struct control *control, const struct site *sit
 static double count_blind_seconds(struct control *control, const struct options *options,
                                   const double *y)
 {
-    static const char *const names[] = {[EXPORT] = "export", [VOLTAGE] = "voltage"};
     const double limits[] = {[EXPORT] = options->max_export, [VOLTAGE] = options->max_voltage};
     double longest = 0;
     for (size_t j = 0; j < N_OUTPUTS; j++) {
@@ -93,6 +94,19 @@ static double fallback_cap(const struct control *control, const struct options *
 {
     const double safe = 100 * options->max_export / fmax(control->total_rating, 1);
     return isnan(options->fallback) ? fmin(fmax(safe, 0), 100) : options->fallback;
+}
+
+static void tell_of_unmet_limits(struct control *control)
+{
+    int32_t states[N_OUTPUTS] = {0};
+    sofo_get_limit_report(control->controller, states, NULL, NULL);
+    for (size_t j = 0; j < N_OUTPUTS; j++) {
+        const bool unmet = states[j] == SOFO_LIMIT_UNMET;
+        if (unmet != control->unmet[j]) {
+            fprintf(stderr, "The %s limit %s be met\n", names[j], unmet ? "cannot" : "can");
+        }
+        control->unmet[j] = unmet;
+    }
 }
 
 bool control_step(struct control *control, const struct site *site)
@@ -128,6 +142,7 @@ bool control_step(struct control *control, const struct site *site)
         sofo_step_measured(c, x, y) < SOFO_OK || sofo_get_setpoint(c, u) != SOFO_OK) {
         return false;
     }
+    tell_of_unmet_limits(control);
 
     for (size_t i = 0; i < options->n_inverters; i++) {
         const struct device *device = &site->devices[i];

@@ -13,6 +13,7 @@ struct control {
     double ratings[MAX_INVERTERS], cap_steps[MAX_INVERTERS]; /* As the controller knows them */
     double total_rating;
     uint64_t unread_steps[N_OUTPUTS];
+    bool unmet[N_OUTPUTS];
     struct command commands[MAX_INVERTERS]; /* A cap is NaN if there is none to send. */
 };
 

@@ -55,18 +55,24 @@ static enum outcome fetch(struct device *device, struct block *block)
 
 /* Searching */
 
+/* Some devices hang up, or say nothing, at a wrong address. So the next try is at the next base. */
 static enum outcome find_marker(struct device *device)
 {
     static const int bases[] = {40000, 0, 50000};
-    for (size_t k = 0; k < sizeof bases / sizeof *bases; k++) {
+    const size_t n_bases = sizeof bases / sizeof *bases;
+    for (size_t k = 0; k < n_bases; k++) {
+        const int base = bases[device->base_index];
         uint16_t marker[2];
-        const enum outcome outcome = link_read(device->link, bases[k], 2, marker);
+        const enum outcome outcome = link_read(device->link, base, 2, marker);
+        if (outcome == DONE && marker[0] == ('S' << 8 | 'u') && marker[1] == ('n' << 8 | 'S')) {
+            device->walk.next = base + 2;
+            return DONE;
+        }
+        if (outcome != FAILED || k == 0) { /* A later one may only have lacked the time. */
+            device->base_index = (device->base_index + 1) % n_bases;
+        }
         if (outcome == FAILED) {
             return FAILED;
-        }
-        if (outcome == DONE && marker[0] == ('S' << 8 | 'u') && marker[1] == ('n' << 8 | 'S')) {
-            device->walk.next = bases[k] + 2;
-            return DONE;
         }
     }
     return REFUSED;
@@ -234,23 +240,23 @@ static enum outcome put(struct device *device, enum quantity quantity, double va
 }
 
 /* Writes a setting that a device may lack, and only if it differs, to spare the device's flash.
- * Returns false if the link fails. */
+ * One that was refused is tried again, since a device may be unlocked later. Returns false if the
+ * link fails. */
 static bool settle(struct device *device, enum quantity quantity, double value)
 {
     const struct block *block = &device->walk.blocks[CONTROLS];
     const struct point *point = &block->model->points[quantity];
     uint16_t wanted[2];
     const size_t size = sizeof *wanted * (size_t)block_encode(block, quantity, value, wanted);
-    if (!point->name || device->unsettable[quantity] ||
-        memcmp(wanted, &block->registers[point->offset], size) == 0) {
-        return true;
+    enum outcome outcome = DONE;
+    if (point->name && memcmp(wanted, &block->registers[point->offset], size) != 0) {
+        outcome = has(block, quantity) ? put(device, quantity, value) : REFUSED;
     }
-    const enum outcome outcome = has(block, quantity) ? put(device, quantity, value) : REFUSED;
-    if (outcome == REFUSED) {
-        device->unsettable[quantity] = true;
+    if (outcome == REFUSED && !device->unsettable[quantity]) {
         tell(device, "does not take %s%s", point->name,
              quantity == REVERT_SECONDS ? ": if this host fails, its last cap may stay" : "");
     }
+    device->unsettable[quantity] = outcome == REFUSED;
     return outcome != FAILED;
 }
 

@@ -19,6 +19,7 @@ struct device {
     int unit;
     bool is_meter;
 
+    size_t base_index; /* Where to look for the marker first */
     struct walk walk;
     bool found;
     double rating;   /* In W. It is kept while the device is away, and 0 until it is first found. */

@@ -1,6 +1,7 @@
 #include "link.h"
 
 #include <errno.h>
+#include <math.h>
 #include <time.h>
 
 double seconds_now(void)
@@ -29,11 +30,16 @@ void link_begin(struct link *link, int unit, double seconds)
     link->deadline = seconds_now() + seconds;
 }
 
+double link_seconds_left(const struct link *link)
+{
+    return fmax(link->deadline - seconds_now(), 0);
+}
+
 /* Makes libmodbus's next wait end at the deadline. */
 static bool has_time(struct link *link)
 {
-    const int64_t microseconds = (int64_t)(1e6 * (link->deadline - seconds_now()));
-    if (microseconds <= 0) {
+    const int64_t microseconds = (int64_t)ceil(1e6 * link_seconds_left(link));
+    if (microseconds == 0) {
         errno = ETIMEDOUT;
         return false;
     }
@@ -73,8 +79,13 @@ enum outcome link_write(struct link *link, int start, int count, const uint16_t 
     if (!is_ready(link)) {
         return conclude(link, false);
     }
-    /* Some inverters take a single register only by the function that is meant for one. */
-    const int written = count == 1 ? modbus_write_register(link->modbus, start, *registers)
-                                   : modbus_write_registers(link->modbus, start, count, registers);
-    return conclude(link, written >= 0);
+    /* Some inverters take a single register only by the function for one; others lack that. */
+    if (count == 1) {
+        const bool written = modbus_write_register(link->modbus, start, *registers) >= 0;
+        if (written || errno != EMBXILFUN) {
+            return conclude(link, written);
+        }
+    }
+    return conclude(link, has_time(link) &&
+                              modbus_write_registers(link->modbus, start, count, registers) >= 0);
 }

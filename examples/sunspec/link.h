@@ -32,6 +32,9 @@ void link_destroy(struct link *link);
 /* Addresses the next requests to `unit`, and gives them `seconds` in all. */
 void link_begin(struct link *link, int unit, double seconds);
 
+/* 0 once a request has timed out. */
+double link_seconds_left(const struct link *link);
+
 /* These connect if they must. Unless they are DONE, modbus_strerror(errno) says why. */
 enum outcome link_read(struct link *link, int start, int count, uint16_t *registers);
 enum outcome link_write(struct link *link, int start, int count, const uint16_t *registers);

@@ -56,15 +56,25 @@ void site_renew_time(struct site *site)
     }
 }
 
+/* A unit that uses up its time ends the round on its link, and goes last in the next. So a silent
+ * gateway costs one allowance, however many units it has. */
 static void *work(void *argument)
 {
     const struct worker *worker = argument;
     struct site *site = worker->site;
-    for (size_t k = 0; k < site->options->n_devices; k++) {
-        if (site->devices[k].link == worker->link && site->seconds_left[k] > 0) {
-            link_begin(worker->link, site->devices[k].unit, site->seconds_left[k]);
-            worker->perform(site, k);
-            site->seconds_left[k] = worker->link->deadline - seconds_now();
+    const size_t n = site->options->n_devices;
+    size_t *first = &site->first_turns[worker->link - site->links];
+    for (size_t turn = 0; turn < n; turn++) {
+        const size_t k = (*first + turn) % n;
+        if (site->devices[k].link != worker->link || site->seconds_left[k] <= 0) {
+            continue;
+        }
+        link_begin(worker->link, site->devices[k].unit, site->seconds_left[k]);
+        worker->perform(site, k);
+        site->seconds_left[k] = link_seconds_left(worker->link);
+        if (site->seconds_left[k] <= 0) {
+            *first = k + 1;
+            break;
         }
     }
     return NULL;

@@ -12,6 +12,7 @@ struct site {
     struct link links[MAX_DEVICES];
     struct device devices[MAX_DEVICES]; /* In the order of options->addresses */
     double seconds_left[MAX_DEVICES];
+    size_t first_turns[MAX_DEVICES]; /* For each link, the device at which a round starts */
     const struct command *commands;
 };
 

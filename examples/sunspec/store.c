@@ -60,9 +60,12 @@ static bool load_from(sofo_controller *controller, FILE *file, const char *path)
         return fail(path, strerror(errno));
     }
     const size_t size = fread(bytes, 1, (size_t)status.st_size, file);
-    const bool loaded = ferror(file) ? fail(path, strerror(errno))
-                                     : sofo_checkpoint_load(controller, bytes, size) == SOFO_OK ||
-                                           fail(path, sofo_last_error(controller));
+    bool loaded = !ferror(file) || fail(path, strerror(errno));
+    if (loaded && sofo_checkpoint_load(controller, bytes, size) != SOFO_OK) {
+        fprintf(stderr, "%s: %s. Remove it, or name another file, to start afresh.\n", path,
+                sofo_last_error(controller));
+        loaded = false;
+    }
     free(bytes);
     return loaded;
 }

@@ -41,6 +41,7 @@ class Unit:
         self.ending = [0xFFFF, 0]
         self.overrides: dict[tuple[int, str], int] = {}  # Raw registers, by model and point
         self.refused: set[str] = set()
+        self.functions = {3, 6, 16}
         self.writes: list[tuple[str, Any]] = []
 
     def __getitem__(self, number: int) -> Any:

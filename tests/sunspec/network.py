@@ -14,6 +14,7 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 from .devices import Unit
 
 LOOPBACK = "127.0.0.1"
+UNIT_BYTE, FUNCTION_BYTE, ERROR_BIT = 6, 7, 0x80
 Fault = Literal["unplugged", "silent", "trickling", "slow"]
 Result = TypeVar("Result")
 
@@ -27,6 +28,8 @@ async def serve_unit(
     registers: list[int],
     values: list[int] | list[bool] | None,
 ) -> ExcCodes | None:
+    if function not in unit.functions:
+        return ExcCodes.ILLEGAL_FUNCTION
     if values:
         return unit.write(address, [int(value) for value in values])
     answer = unit.read(address, count)
@@ -43,6 +46,8 @@ class Port:
         self.units = units
         self.fault: Fault | None = None
         self.pause = 0.1  # Before each reply if slow, and each byte if trickling
+        self.hangs_up_on_errors = False
+        self.silent_units: set[int] = set()
         self.connections = self.trickled_bytes = 0
         self.caller: asyncio.StreamWriter | None = None
 
@@ -77,9 +82,13 @@ class Port:
             contextlib.suppress(ConnectionError, EOFError, asyncio.CancelledError),
         ):
             while (request := await read_frame(requests)) and self.fault != "unplugged":
-                if self.fault != "silent":
-                    server.write(request)
-                    await self.deliver(await read_frame(replies), caller)
+                if self.fault == "silent" or request[UNIT_BYTE] in self.silent_units:
+                    continue
+                server.write(request)
+                reply = await read_frame(replies)
+                if self.hangs_up_on_errors and reply[FUNCTION_BYTE] & ERROR_BIT:
+                    break
+                await self.deliver(reply, caller)
 
     async def deliver(self, reply: bytes, caller: asyncio.StreamWriter) -> None:
         trickles = self.fault == "trickling"

@@ -56,6 +56,7 @@ def test_a_load_drop_is_met_as_fast_as_the_inverters_can_ramp(make_site, ramp_se
     ramp_steps = max(1, int(np.ceil(8000 / RATINGS * ramp_seconds / PERIOD)))
     assert export[0] > 7000
     assert export[ramp_steps:].max() <= ROUNDING
+    assert "cannot be met" not in site.host.notices
     assert is_at(0, export[-5:])
 
 

@@ -80,6 +80,19 @@ def test_a_silent_device_holds_up_no_other(make_site):
     assert f"{site.addresses[2]} is lost: Connection timed out" in host.notices
 
 
+def test_a_gateway_stalls_once_in_a_step_however_many_of_its_units_are_silent(make_site):
+    site = make_site(*(Inverter(103, 3000) for _ in range(4)))
+    gateway = site.network.serve({k + 1: each.unit for k, each in enumerate(site.inverters)})
+    gateway.silent_units = {1, 2, 3}
+    site.addresses = [f"{gateway.address}/{unit}" for unit in gateway.units]
+    site.start("--dry-run --timeout 0.3")
+    site.run(2)
+    assert gateway.connections <= 3  # The host hangs up after each stall.
+    step_until(site, lambda row: row.watts[3] == 3000)
+    gateway.silent_units = set()
+    step_until(site, lambda row: row.watts.sum() == 12000)
+
+
 def test_a_slow_device_is_found_over_several_steps(make_site):
     site = make_site(Inverter(103, 5000))
     site.ports[0].fault = "slow"
@@ -109,13 +122,26 @@ def test_an_inverter_that_refuses_its_cap_is_part_of_the_load(make_site):
     site = make_site()
     site.load = 8000
     stubborn = site.inverters[1]
-    stubborn.unit.refused = {"WMaxLimPct"}
+    stubborn.unit.refused = set(stubborn.controls.points)
     host = site.start("--max-export 0")
     assert is_at(0, site.run(15)[3:])
     assert host.notices.count("refuses its cap") == 1
     stubborn.unit.refused = set()
     assert is_at(0, site.run(15)[-3:])
     assert stubborn.cap < 55
+    assert stubborn.unit.writes[0] == ("WMaxLimPct_RvrtTms", 60)
+
+
+def test_a_limit_that_cannot_be_met_is_told(make_site):
+    site = make_site()
+    site.inverters[0].unit.refused = {"WMaxLimPct"}
+    host = site.start("--max-export 0")
+    assert site.run(8)[-1] == pytest.approx(site.inverters[0].rating - site.load)
+    assert "The export limit can be met" not in host.notices
+    site.load = 10000
+    assert is_at(0, site.run(10)[-3:])
+    assert host.notices.count("The export limit cannot be met") == 1
+    assert host.notices.count("The export limit can be met") == 1
 
 
 def test_the_timer_is_set_before_any_cap_and_again_after_a_restart(make_site):
@@ -212,6 +238,7 @@ def test_a_checkpoint_that_cannot_be_used_stops_the_start(make_site, tmp_path, c
     host = site.start("--max-export 0 --checkpoint", path)
     assert host.process.wait() == 1
     assert host.notices.startswith(f"{path}: ")
+    assert content is None or "to start afresh" in host.notices
     assert site.ports[0].connections == 0
     assert content is None or path.read_bytes() == content
 

@@ -136,6 +136,25 @@ def test_a_map_need_not_have_the_end_model(make_site, ending):
     assert site.step().watts[0] == 5000
 
 
+@pytest.mark.parametrize("base", [0, 50000])
+def test_a_device_may_hang_up_at_the_wrong_base(make_site, base):
+    inverter = Inverter(103, 5000)
+    inverter.unit.base = base
+    site = make_site(inverter)
+    site.ports[0].hangs_up_on_errors = True
+    site.start("--dry-run")
+    site.run(2)
+    assert site.step().watts[0] == 5000
+
+
+@pytest.mark.parametrize("function", [6, 16])
+def test_a_device_may_know_only_one_way_to_write(make_site, function):
+    inverter = Inverter(103, 5000)
+    inverter.unit.functions = {3, function}
+    make_site(inverter).start("--max-export 0").step()
+    assert (inverter.cap, inverter.revert_seconds.value) == (80, 60)
+
+
 def test_devices_behind_one_port_share_a_connection(make_site):
     first, second = Inverter(103, 5000), Inverter(701, 3000)
     site = make_site(first, second)
