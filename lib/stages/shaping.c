@@ -38,6 +38,7 @@ static void show(const void *self, sofo_view *view)
     const sofo_shaping *const shaping = self;
     if (runs_apart(shaping)) {
         view->iterate = shaping->now.iterate;
+        view->filter = shaping->lag;
     }
     if (shaping->limits_rate) {
         view->pace = shaping->now.pace;

@@ -42,6 +42,7 @@ typedef struct sofo_view {
     const double *max_change;
     const double *dither;
     size_t delay;
+    double filter; /* its lag */
 
     const sofo_tuning *tuning; /* NULL unless a stage has required it */
     double pace;               /* the share of its last move that the rate limit let through */

@@ -46,16 +46,17 @@ static sofo_status learn_errors(sofo_margins *margins, sofo_problem *problem,
 {
     const sofo_forecast *const forecast = outlook->forecast;
     const size_t m = problem->context.n_outputs;
+    const double *const losses = outlook->habits->loss;
     double *const chance = margins->sides;
     double *const lag = margins->sides + m;
     double *const loss = margins->rest + m;
     SOFO_TRY(find_variance(margins, problem, outlook, program, chance));
-    if (any_at_word(outlook)) {
-        SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, outlook->habits->loss, loss));
+    if (sofo_dot(problem->context.n_inputs, losses, losses) > 0.0) {
+        SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, losses, loss));
     }
     for (size_t j = 0; j < m; ++j) {
         loss[j] *= forecast->gain.value;
-        lag[j] = (double)outlook->view->delay + forecast->lags.lag[j] +
+        lag[j] = (double)outlook->view->delay + outlook->view->filter + forecast->lags.lag[j] +
                  (outlook->delays != NULL ? (double)outlook->delays->steps[j] : 0.0);
     }
     double *const slack = program->slopes;

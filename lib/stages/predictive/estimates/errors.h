@@ -25,7 +25,7 @@ typedef struct sofo_errors {
 typedef struct sofo_misses {
     const double *chance;     /* what the agents' randomness added */
     const double *variance;   /* what that was expected to have */
-    const double *loss;       /* what agents that are taken at their word failed to keep up */
+    const double *loss;       /* what the agents added otherwise, beyond their forecast */
     const double *error;      /* the reading less its forecast; NaN if there was none */
     const double *correction; /* how much of that the forecast took in */
     const double *lag;        /* the steps by which its reading is late */

@@ -268,7 +268,8 @@ void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,
         if (kept > 0.0 && now[KNOWN * m + j] != 0.0) {
             const double change =
                 next[SEEN_MOVE * m + j] + forecast->error[j] / forecast->gain.value;
-            sofo_lags_learn(&forecast->lags, context, j, change);
+            sofo_lags_learn(&forecast->lags, context, j, change,
+                            now[LAST_ERROR * m + j] / forecast->gain.value);
             sofo_repeats_learn(&forecast->repeats, view, j,
                                forecast->gain.value * forecast->arrived[j],
                                LEAST_MOVE * forecast->sway[j]);

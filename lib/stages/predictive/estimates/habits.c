@@ -13,6 +13,12 @@
 #define NOTHING 0.05
 /* An agent that is taken at its word may be off by this share, as meters are. */
 #define CALIBRATION 0.05
+/*
+ * A gap that the model does not explain is believed at this rate, so that no limit stays broken at
+ * rest. What its last decline would close in so many steps is a ramp, and does not count.
+ */
+#define LASTING_RATE 0.25
+#define RAMP_STEPS 16.0
 /* A reading this many extents from its forecast is believed only if the next one is as wild. */
 #define WILD 2.0
 /*
@@ -21,7 +27,7 @@
  */
 #define HOPE 0.1
 
-enum { MEAN, MEAN_ERROR, LAST, LAST_ERROR, ENERGY, SAMPLES, LOW, HIGH, X, DOUBTED };
+enum { MEAN, MEAN_ERROR, LAST, LAST_ERROR, ENERGY, SAMPLES, LOW, HIGH, X, DOUBTED, GAP, LASTING };
 
 #define RATIO (2.0 * SOFO_LARGEST_RATIO)
 
@@ -36,6 +42,8 @@ static const sofo_field fields[SOFO_N_HABIT_FIELDS] = {
     [HIGH] = {"habits.high", -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0},
     [X] = {"habits.x", -SOFO_VAST, SOFO_VAST, 0.0},
     [DOUBTED] = {"habits.doubted", 0.0, 1.0, 0.0},
+    [GAP] = {"habits.gap", -SOFO_VAST, SOFO_VAST, 0.0},
+    [LASTING] = {"habits.lasting", -SOFO_VAST, SOFO_VAST, 0.0},
 };
 
 void sofo_habits_visit(const sofo_habits *habits, size_t n, const sofo_visitor *visitor)
@@ -51,6 +59,17 @@ SOFO_INLINE bool gives_nothing(double mean, double mean_error)
 SOFO_INLINE bool goes_by_last(double mean, double mean_error, double last_error)
 {
     return (last_error < CLEARLY * mean_error) | gives_nothing(mean, mean_error);
+}
+
+SOFO_INLINE double up_to(double value, double end)
+{
+    return sofo_clamp(value, sofo_min(end, 0.0), sofo_max(end, 0.0));
+}
+
+SOFO_INLINE double believe(double lasting, double gap, double last_gap)
+{
+    const double stuck = up_to(up_to(gap - RAMP_STEPS * (last_gap - gap), gap), last_gap);
+    return up_to(lasting + LASTING_RATE * (stuck - lasting), gap);
 }
 
 /*
@@ -133,7 +152,8 @@ SOFO_KERNEL(observe,
 
         const bool learns =
             read & (trust == 0.0) & (fabs(asked) > sofo_max(fabs(ratios.deadband[i]), 1e-50));
-        const double ratio = sofo_clamp(x / (learns ? asked : 1.0), ratios.lower, ratios.upper);
+        const double quotient = x / (learns ? asked : 1.0);
+        const double ratio = sofo_clamp(quotient, ratios.lower, ratios.upper);
         const double weight = learns ? ratios.least_weight : 0.0;
         energy += weight * (asked * asked - energy);
         const double share = sofo_min(weight * asked * asked / sofo_max(energy, DBL_MIN), 0.5);
@@ -156,16 +176,20 @@ SOFO_KERNEL(observe,
         /* Its cap will come down to the headroom, so no more than that stays missing. */
         const double room = silent ? sofo_probe(extent, ratios.deadband[i], asked) : trust;
         const double most = falls_short ? room : CALIBRATION * fabs(asked);
-        const double offset = sofo_clamp(asked - x, -most, most);
-        const double ratio_now = by_last ? last : mean;
+        const double offset = at_word ? sofo_clamp(asked - x, -most, most) : 0.0;
+        const double ratio_now = at_word ? 1.0 : (by_last ? last : mean);
+        const bool explained = falls_short | !read | (learns & !silent & (ratio == quotient));
+        const double gap = explained ? 0.0 : sofo_tame(ratio_now * asked - offset - x);
+        const double believed = up_to(now[LASTING * n + i], gap);
+        const double lasting = believe(believed, gap, now[GAP * n + i]);
         const double variance = by_last ? last_error : mean_error;
-        habits.mean[i] = at_word ? 1.0 : ratio_now;
+        habits.mean[i] = ratio_now;
         habits.variance[i] = at_word ? 0.0 : variance;
         habits.scatter[i] = (at_word | by_last) ? 0.0 : variance;
-        habits.offset[i] = at_word ? offset : 0.0;
+        habits.offset[i] = offset + lasting;
         habits.surprise[i] = (at_word | !learns) ? 0.0 : x - expected;
         const double lost = sofo_min(fabs(asked), fabs(last_x)) - fabs(x);
-        habits.loss[i] = (falls_short & (lost > 0.0)) ? copysign(lost, -asked) : 0.0;
+        habits.loss[i] = (falls_short & (lost > 0.0)) ? copysign(lost, -asked) : believed - gap;
         habits.change[i] = since_start * (x - last_x);
 
         next[MEAN * n + i] = sofo_flush(mean);
@@ -176,6 +200,8 @@ SOFO_KERNEL(observe,
         next[SAMPLES * n + i] = samples;
         next[X * n + i] = sofo_flush(x);
         next[DOUBTED * n + i] = wild ? 1.0 : 0.0;
+        next[GAP * n + i] = sofo_flush(gap);
+        next[LASTING * n + i] = sofo_flush(lasting);
     }
 }
 

@@ -5,7 +5,7 @@
 #include "base/ledger.h"
 #include "stages/ratios.h"
 
-enum { SOFO_N_HABIT_FIELDS = 10 };
+enum { SOFO_N_HABIT_FIELDS = 12 };
 
 typedef struct sofo_habits {
     sofo_ledger ledger;
@@ -14,11 +14,11 @@ typedef struct sofo_habits {
     const double *x;  /* the reading, or what stands in for a missing or a wild one */
     double *change;   /* of that since the last step */
     double *surprise; /* the part of it that chance added to the forecast */
-    double *loss;     /* the part of the change by which it newly falls short */
+    double *loss;     /* what it gives beyond the forecast, where that is not by chance */
     double *mean;
     double *variance; /* of the ratio about `mean` */
     double *scatter;  /* the part of that which is new at every step */
-    double *offset;   /* of an agent that is taken at its word, and is off by so much */
+    double *offset;   /* what no ratio describes: a cap's shortfall, or a gap that lasts */
     uint8_t *silent;  /* It gives nothing, so a ratio cannot describe it. */
     bool any_silent;
 } sofo_habits;

@@ -40,7 +40,8 @@ void sofo_lags_record(sofo_lags *lags, const sofo_context *context, const double
     sofo_copy(context->n_outputs, moves, row_of(lags, context, 0));
 }
 
-void sofo_lags_learn(sofo_lags *lags, const sofo_context *context, size_t output, double change)
+void sofo_lags_learn(sofo_lags *lags, const sofo_context *context, size_t output, double change,
+                     double last_error)
 {
     double *const unseen = lags->unseen + output * N_GUESSES;
     double *const misfit = lags->misfit + output * N_GUESSES;
@@ -61,7 +62,10 @@ void sofo_lags_learn(sofo_lags *lags, const sofo_context *context, size_t output
     const double inverse = 1.0 / sofo_max(sofo_max(largest, fabs(change)), DBL_MIN);
     size_t best = 0;
     for (size_t guess = 0; guess < N_GUESSES; ++guess) {
-        const double error = (change - unseen[guess]) * inverse;
+        /* An error that repeats is a ramp of the disturbance, and no fault of the present lag. */
+        const double miss = change - unseen[guess];
+        const double ramp = (double)guess == lags->lag[output] ? last_error : 0.0;
+        const double error = sofo_min(fabs(miss), fabs(miss - ramp)) * inverse;
         misfit[guess] = sofo_flush(MEMORY * misfit[guess] + error * error);
         unseen[guess] = 0.0;
         best = misfit[guess] < misfit[best] ? guess : best;

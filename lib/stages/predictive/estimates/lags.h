@@ -30,7 +30,8 @@ void sofo_lags_pass(const sofo_lags *lags, const sofo_context *context, double *
 void sofo_lags_record(sofo_lags *lags, const sofo_context *context, const double *moves);
 
 /* Then, for one output: `change` is that of its reading, over the gain; NaN if there is none. */
-void sofo_lags_learn(sofo_lags *lags, const sofo_context *context, size_t output, double change);
+void sofo_lags_learn(sofo_lags *lags, const sofo_context *context, size_t output, double change,
+                     double last_error);
 
 void sofo_lags_visit(const sofo_lags *lags, size_t m, const sofo_visitor *visitor);
 

@@ -1,0 +1,49 @@
+"""Agents that keep doing something else than their model says leave no limit broken at rest."""
+
+import numpy as np
+import pytest
+from loops import Loop, predictive, steps_until, swing
+
+MODELS = {"cap": {"headroom": 5}, "compliant": {"compliant_inputs": 1}, "ratio": {}}
+HABITS = {
+    "deaf": lambda u: [u[0], 100],
+    "biased": lambda u: u + 8,
+    "has a floor": lambda u: np.maximum(u, [0, 60]),
+}
+
+
+def pair(limit, **settings):
+    c = [[80, 20]]
+    costs = {"input_quadratic": ([0.8, 0.2], 100), "projection_box": (0, 100)}
+    return Loop(predictive(c, limits=(None, limit), **costs | settings), c)
+
+
+@pytest.mark.parametrize("habit", HABITS)
+@pytest.mark.parametrize("model", MODELS)
+def test_the_others_make_up_for_it(model, habit):
+    loop = pair(2900, setpoint=100, **MODELS[model])
+    loop.answer = HABITS[habit]
+    run = loop.run(300)
+    assert steps_until(run.y < 2900 * 1.01) <= 40
+    assert run.y[-1] == pytest.approx(2900, rel=0.01)
+    assert swing(run.y[-50:]) < 1
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_dead_zone_does_not_break_the_risk(model):
+    """The cheap agent is asked for less than it answers."""
+    c = [[1, 1]]
+    costs = {"input_quadratic": ([10, 1], [100, 0]), "projection_box": ([0, -50], [100, 50])}
+    limits = {"limits": (None, 0), "limit_risk": 0.01, "deadband": [0, 12]}
+    loop = Loop(predictive(c, **costs | limits | MODELS[model]), c, -95)
+    loop.answer = lambda u: u * (abs(u) > [0, 10])
+    assert np.mean(loop.run(5000).y > 0) <= 0.02
+
+
+@pytest.mark.parametrize("lag", [1, 3, 10])
+def test_a_filter_does_not_break_the_risk_on_a_ramp(lag):
+    loop = pair(2500, limit_risk=0.005, filter=lag)
+    loop.d = lambda: 1000 * np.sin(len(loop.y) / 400)
+    run = loop.run(5000)
+    assert np.mean(run.y > 2500) <= 0.01
+    assert run.y.mean() > 2400
