@@ -154,7 +154,7 @@ def test_the_firmware_example_fits_in_32_kb_of_ram(shell, firmware_build):
 
     symbols = shell("arm-none-eabi-nm", "-j", firmware).split()
     assert "sofo_predictive_type" in symbols
-    unused = "malloc|sbrk|printf|checkpoint|radial|sparse|learning_type|levels_type|caps_type"
+    unused = "malloc|sbrk|printf|checkpoint|radial|sparse|fit_effects|(learning|levels|caps)_type"
     assert [name for name in symbols if re.search(unused, name)] == []
 
 

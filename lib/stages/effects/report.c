@@ -1,6 +1,6 @@
 #include "base/refusal.h"
 #include "stages/learning/learning.h"
-#include "stages/methods/method.h"
+#include "stages/predictive/predictive.h"
 
 sofo_status sofo_get_effects(const sofo_controller *controller, double *effects)
 {
@@ -14,15 +14,13 @@ sofo_status sofo_get_effects(const sofo_controller *controller, double *effects)
             ->compare(learning->data, &stages->problem, effects);
         return SOFO_OK;
     }
-    const sofo_method_type *const method = sofo_method(stages);
-    if (method->effects == NULL) {
+    if (sofo_method(stages) != &sofo_predictive_type) {
         return SOFO_FAIL(context, SOFO_ERROR_NOT_CONFIGURED,
                          "effects are measured only by SOFO_METHOD_PREDICTIVE, or while C is "
                          "learnt with sofo_set_learning");
     }
     context->phase = SOFO_STEPPING; /* The fit may call the sensitivity callback. */
-    const sofo_status status =
-        method->effects(sofo_stage_data(stages, SOFO_SLOT_METHOD), stages, effects);
+    const sofo_status status = sofo_predictive_effects(stages, effects);
     context->phase = SOFO_IDLE;
     return status;
 }

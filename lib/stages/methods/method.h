@@ -18,7 +18,6 @@ typedef struct sofo_method_type {
     /* These come with `plan`. */
     sofo_limit_report (*report)(const void *self, const sofo_problem *problem, size_t output);
     const double *(*step_sizes)(const void *self);
-    sofo_status (*effects)(void *self, sofo_stages *stages, double *effects);
 
     bool ignores_ratios; /* The step does not depend on how agents comply. */
     bool central;        /* It needs x and C in one place, so the step cannot be split. */

@@ -152,9 +152,9 @@ static const double *step_sizes(const void *data)
 }
 
 /* An output that is read later than the inputs does not show the moves of the same sample. */
-static sofo_status effects(void *data, sofo_stages *stages, double *found)
+sofo_status sofo_predictive_effects(sofo_stages *stages, double *found)
 {
-    predictor *const self = data;
+    predictor *const self = sofo_stage_data(stages, SOFO_SLOT_METHOD);
     const sofo_output_delays *const delays = sofo_stage_data(stages, SOFO_SLOT_OUTPUT_DELAYS);
     for (size_t j = 0; j < stages->problem.context.n_outputs; ++j) {
         const bool late =
@@ -169,7 +169,6 @@ const sofo_method_type sofo_predictive_type = {
     .plan = plan,
     .report = report,
     .step_sizes = step_sizes,
-    .effects = effects,
     .central = true,
 };
 

@@ -8,4 +8,7 @@ extern const sofo_method_type sofo_predictive_type;
 
 sofo_status sofo_predictive_allocate(sofo_stages *stages, void **block);
 
+/* Not in the method's table, so that a linker can drop the fit where a host never asks for it. */
+sofo_status sofo_predictive_effects(sofo_stages *stages, double *found);
+
 #endif
