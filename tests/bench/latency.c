@@ -6,6 +6,7 @@
 #include <linux/seccomp.h>
 #include <math.h>
 #include <stddef.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
@@ -23,9 +24,9 @@ static double now(void)
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
-static sofo_controller *real_time_controller(fleet *plant)
+static sofo_controller *real_time_controller(fleet *plant, bool limits)
 {
-    sofo_controller *const c = fleet_controller(plant, DENSE, false);
+    sofo_controller *const c = fleet_controller(plant, DENSE, limits);
     must(c, sofo_set_backends(c, SOFO_BACKEND_AVX2));
     return c;
 }
@@ -75,7 +76,7 @@ static bool runs_without_kernel(fleet *plant, sofo_controller *c, bool cheat)
 static sofo_controller *aimed_at(fleet *plant, const double *targets)
 {
     const double zeros[2 * AGENTS] = {0};
-    sofo_controller *const c = real_time_controller(plant);
+    sofo_controller *const c = real_time_controller(plant, false);
     must(c, sofo_set_input_quadratic(c, NULL, targets));
     must(c, sofo_set_output_quadratic(c, zeros, NULL));
     must(c, sofo_set_deadband(c, zeros));
@@ -108,22 +109,39 @@ static double slowdown_in_decay(fleet *plant)
     return worst;
 }
 
-void measure_latency(void)
+static void report_on(const char *method, const char *name, double value)
 {
-    fleet *const plant = fleet_create(AGENTS, AGENTS);
-    sofo_controller *const c = real_time_controller(plant);
+    char key[64];
+    (void)snprintf(key, sizeof key, "%s_%s", method, name);
+    report(key, 0, value);
+}
+
+static void measure_method(const char *method, fleet *plant, sofo_controller *c)
+{
     double *const seconds = allocate(STEPS, sizeof *seconds);
     const size_t allocations = plant->allocations;
     run(plant, c, STEPS, seconds);
-    report("allocations", 0, (double)(plant->allocations - allocations));
-    report("latency_median", 0, quantile(seconds, STEPS, 0.5));
-    report("latency_p999", 0, quantile(seconds, STEPS, 0.999));
-    report("latency_max", 0, quantile(seconds, STEPS, 1.0));
+    report_on(method, "allocations", (double)(plant->allocations - allocations));
+    report_on(method, "latency_median", quantile(seconds, STEPS, 0.5));
+    report_on(method, "latency_p999", quantile(seconds, STEPS, 0.999));
+    report_on(method, "latency_max", quantile(seconds, STEPS, 1.0));
     /* The filter must also catch a call that is made on purpose, or it proves nothing. */
-    report("free_of_system_calls", 0,
-           runs_without_kernel(plant, c, false) && !runs_without_kernel(plant, c, true));
-    report("decay_slowdown", 0, slowdown_in_decay(plant));
+    report_on(method, "free_of_system_calls",
+              runs_without_kernel(plant, c, false) && !runs_without_kernel(plant, c, true));
     sofo_destroy(c);
-    fleet_destroy(plant);
     free(seconds);
+}
+
+void measure_latency(void)
+{
+    fleet *const plant = fleet_create(AGENTS, AGENTS);
+    measure_method("stochastic", plant, real_time_controller(plant, false));
+    report("decay_slowdown", 0, slowdown_in_decay(plant));
+
+    plant->loads = MOVING_LOAD;
+    sofo_controller *const c = real_time_controller(plant, true);
+    must(c, sofo_set_method(c, SOFO_METHOD_PREDICTIVE));
+    must(c, sofo_set_step_size_auto(c));
+    measure_method("predictive", plant, c);
+    fleet_destroy(plant);
 }

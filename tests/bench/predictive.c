@@ -125,6 +125,7 @@ void measure_predictive(void)
     const scenario scenarios[] = {
         {"predictive", "stochastic", 0.0, 0.0, 0.0},
         {"predictive_crowded", "stochastic_crowded", 0.0, 0.0, 0.8},
+        {"predictive_short", "stochastic_short", 0.2, 0.0, 0.0},
         {"predictive_at_risk", "stochastic_at_risk", 0.2, 0.001, 0.0},
     };
     for (size_t k = 0; k < sizeof scenarios / sizeof *scenarios; ++k) {

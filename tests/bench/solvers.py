@@ -50,18 +50,22 @@ def daqp_solve(model: Any, bounds: dict[str, np.ndarray]) -> np.ndarray:
     return np.asarray(u)
 
 
-def optimum_in_box(problem: Problem, disturbance: np.ndarray) -> np.ndarray:
-    """Where libsofo comes to rest on DAQP's problem."""
-    with sofo.Controller(
+def predictive(problem: Problem, **its_set: Any) -> sofo.Controller:
+    return sofo.Controller(
         len(problem.start),
         len(problem.c),
         method=sofo.Method.PREDICTIVE,
         step_size="auto",
         sensitivity=problem.c,
         input_quadratic=(problem.weights, problem.targets),
-        projection_box=problem.box,
         limits=(V_MIN, V_MAX),
-    ) as controller:
+        **its_set,
+    )
+
+
+def optimum_in_box(problem: Problem, disturbance: np.ndarray) -> np.ndarray:
+    """Where libsofo comes to rest on DAQP's problem."""
+    with predictive(problem, projection_box=problem.box) as controller:
         for _ in range(100):
             u = controller.setpoint
             controller.step_measured(u, disturbance + problem.c @ u)
@@ -81,6 +85,38 @@ def daqp_step(problem: Problem) -> dict[str, float]:
     return {"daqp": seconds, "daqp_gap": gap / problem.rating.max()}
 
 
+def start_in_python(problem: Problem) -> Step:
+    """The step of predictive.c through the Python package, with the fetch of the new setpoint."""
+    inverters = {"p_max": problem.available, "rating": problem.rating}
+    controller = predictive(problem, projection_inverters=inverters)
+    controller.set_compliant_inputs(np.tile([False, True], len(problem.available)))
+    controller.set_setpoint(problem.start)
+
+    def step(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        controller.step_measured(x, y)
+        return controller.setpoint
+
+    return step
+
+
+def python_step(problem: Problem) -> dict[str, float]:
+    """In closed loop, so that the agents comply. The plant is off the clock."""
+    step, u = start_in_python(problem), problem.start
+    readings = []
+    for disturbance in problem.ys - problem.xs @ problem.c.T:
+        readings.append((u, disturbance + problem.c @ u))
+        u = step(*readings[-1])
+    require(readings[-1][1].max() < V_MAX + TOLERANCE, "the step from Python broke a limit")
+
+    def lap() -> None:
+        step = start_in_python(problem)
+        for x, y in readings:
+            step(x, y)
+
+    set_up = fastest(lambda: start_in_python(problem), len(readings), seconds=0.1)
+    return {"python_predictive": fastest(lap, len(readings)) - set_up}
+
+
 def projection_step(problem: Problem, alpha: float, steps: int = 20) -> dict[str, float]:
     """Seconds for a gradient projection, and how far it lands from libsofo's next setpoint."""
     peer = grid_feedback_peer(problem, "GradientProjectionOptimizer", alpha)
@@ -96,7 +132,7 @@ def cold_start(name: str, problem: Problem, start: Callable[[], Step]) -> dict[s
     """The steps after which the limits hold, and their seconds, on the plant of fleet.c."""
     unloaded = problem.ys[0] ** 2 - 2 * problem.c @ problem.xs[0]
     runs = []
-    for _ in range(3):
+    for _ in range(5):
         step, u, seconds, needed = start(), problem.xs[0], [], 0
         for k in range(10):
             y = np.sqrt(unloaded + 2 * problem.c @ u)
@@ -107,6 +143,10 @@ def cold_start(name: str, problem: Problem, start: Callable[[], Step]) -> dict[s
         require(0 < needed < 10, f"{name} did not cure an overload")
         runs.append(sum(seconds[:needed]))
     return {f"{name}_cold_steps": needed, f"{name}_cold": min(runs)}
+
+
+def python_cold_start(problem: Problem) -> dict[str, float]:
+    return cold_start("python_predictive", problem, lambda: start_in_python(problem))
 
 
 def daqp_cold_start(problem: Problem) -> dict[str, float]:
