@@ -202,6 +202,10 @@ static void average_setpoint(loop *self, size_t steps, double *mean)
 static size_t steps_to_converge(loop *self, size_t horizon)
 {
     enum { WINDOW = 1000 };
+    /* Each violation kicks an integrator's margin, so under a jumping sun its twins never meet. */
+    const bool kicked =
+        self->design.stages & LOOP_CAPS && self->design.method != SOFO_METHOD_PREDICTIVE;
+    const double tolerance = kicked ? 0.06 : 0.03;
     loop *const calm = open_loop(self->design);
     uint64_t age; /* At the same age, the two have the same sun and noise. */
     ASSERT_OK(self->controller, sofo_get_step_count(self->controller, &age));
@@ -214,7 +218,7 @@ static size_t steps_to_converge(loop *self, size_t horizon)
         average_setpoint(calm, WINDOW, expected);
         average_setpoint(self, WINDOW, mean);
         for (size_t i = 0; i < LOOP_INPUTS; ++i) {
-            steps = fabs(mean[i] - expected[i]) <= 0.03 ? steps : start + WINDOW;
+            steps = fabs(mean[i] - expected[i]) <= tolerance ? steps : start + WINDOW;
         }
     }
     close_loop(calm);

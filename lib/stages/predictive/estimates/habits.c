@@ -11,7 +11,7 @@
 #define CLEARLY 0.9
 /* Ratios below this are as good as nothing. */
 #define NOTHING 0.05
-/* An agent that is taken at its word may be off by this share, as meters are. */
+/* An agent that is taken at its word may be off by this share: a cap, of its rating. */
 #define CALIBRATION 0.05
 /*
  * A gap that the model does not explain is believed at this rate, so that no limit stays broken at
@@ -175,7 +175,8 @@ SOFO_KERNEL(observe,
         const bool falls_short = ((trust > 0.0) | silent) & (fabs(x) < fabs(asked));
         /* Its cap will come down to the headroom, so no more than that stays missing. */
         const double room = silent ? sofo_probe(extent, ratios.deadband[i], asked) : trust;
-        const double most = falls_short ? room : CALIBRATION * fabs(asked);
+        const double size = sofo_max(fabs(asked), trust > 0.0 ? extent : 0.0);
+        const double most = falls_short ? room : CALIBRATION * size;
         const double offset = at_word ? sofo_clamp(asked - x, -most, most) : 0.0;
         const double ratio_now = at_word ? 1.0 : (by_last ? last : mean);
         const bool explained = falls_short | !read | (learns & !silent & (ratio == quotient));
