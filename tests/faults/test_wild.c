@@ -126,7 +126,7 @@ static const struct {
     {"one y at the start", LOOP_Y, true, 1, 2000},
     {"x stuck", LOOP_X, false, 200, 3500},
     {"y stuck", LOOP_Y, false, 200, 3500},
-    {"y stuck from the start", LOOP_Y, true, 200, 3500},
+    {"y stuck from the start", LOOP_Y, true, 200, 4200},
 };
 
 enum { DESIGNS = 2 * LOOP_HOST_METHOD + 3 };

@@ -22,8 +22,8 @@
 /* A reading this many extents from its forecast is believed only if the next one is as wild. */
 #define WILD 2.0
 /*
- * An agent that seems useless is asked for little, and then shows nothing. So its ratio drifts back
- * to 1, at this share of the rate at which it was learnt.
+ * An agent that seems useless or too strong is asked for little, and then shows nothing. So its
+ * ratio drifts back to 1, at this share of the rate at which it was learnt.
  */
 #define HOPE 0.1
 
@@ -150,10 +150,12 @@ SOFO_KERNEL(observe,
         const bool stays_short = (trust > 0.0) & (fabs(last_x) < fabs(asked)) & (since_start > 0.0);
         const double x = sofo_tame(read ? reading : (stays_short ? last_x : expected));
 
-        const bool learns =
+        const bool answers =
             read & (trust == 0.0) & (fabs(asked) > sofo_max(fabs(ratios.deadband[i]), 1e-50));
-        const double quotient = x / (learns ? asked : 1.0);
+        const double quotient = x / (answers ? asked : 1.0);
         const double ratio = sofo_clamp(quotient, ratios.lower, ratios.upper);
+        const bool stuck = (ratio != quotient) & (x == last_x);
+        const bool learns = answers & !stuck;
         const double weight = learns ? ratios.least_weight : 0.0;
         energy += weight * (asked * asked - energy);
         const double share = sofo_min(weight * asked * asked / sofo_max(energy, DBL_MIN), 0.5);
@@ -166,8 +168,9 @@ SOFO_KERNEL(observe,
         const bool shunned = read & (4.0 * asked * asked < energy);
         const double hope =
             shunned ? HOPE * sofo_max(ratios.least_weight, 1.0 / (samples + 1.0)) : 0.0;
-        mean += ((mean < 0.0) | (mean * mean < mean_error)) ? hope * (1.0 - mean) : 0.0;
-        last += last <= -NOTHING ? hope * (1.0 - last) : 0.0;
+        const bool deters = (mean < 0.0) | (mean * mean < mean_error) | ((mean > 1.0) & !learns);
+        mean += deters ? hope * (1.0 - mean) : 0.0;
+        last += ((last <= -NOTHING) | (last > 1.0)) ? hope * (1.0 - last) : 0.0;
 
         const bool by_last = goes_by_last(mean, mean_error, last_error);
         const bool silent = (trust == 0.0) & by_last & (fabs(last) < NOTHING);
