@@ -51,14 +51,71 @@ void sofo_habits_visit(const sofo_habits *habits, size_t n, const sofo_visitor *
     sofo_ledger_visit(&habits->ledger, fields, SOFO_N_HABIT_FIELDS, n, visitor);
 }
 
-SOFO_INLINE bool gives_nothing(double mean, double mean_error)
+/* What is known of one input's ratio. */
+typedef struct habit {
+    double mean;
+    double mean_error;
+    double last;
+    double last_error;
+    double energy; /* the mean square of the setpoints */
+    double samples;
+} habit;
+
+SOFO_INLINE habit habit_of(const double *state, size_t n, size_t i)
 {
-    return mean * mean + mean_error < NOTHING * NOTHING;
+    return (habit){state[MEAN * n + i],       state[MEAN_ERROR * n + i], state[LAST * n + i],
+                   state[LAST_ERROR * n + i], state[ENERGY * n + i],     state[SAMPLES * n + i]};
 }
 
-SOFO_INLINE bool goes_by_last(double mean, double mean_error, double last_error)
+SOFO_INLINE void keep(habit known, double *state, size_t n, size_t i)
 {
-    return (last_error < CLEARLY * mean_error) | gives_nothing(mean, mean_error);
+    state[MEAN * n + i] = sofo_flush(known.mean);
+    state[MEAN_ERROR * n + i] = sofo_flush(known.mean_error);
+    state[LAST * n + i] = sofo_flush(known.last);
+    state[LAST_ERROR * n + i] = sofo_flush(known.last_error);
+    state[ENERGY * n + i] = known.energy;
+    state[SAMPLES * n + i] = known.samples;
+}
+
+SOFO_INLINE bool goes_by_last(habit known)
+{
+    const bool gives_nothing = known.mean * known.mean + known.mean_error < NOTHING * NOTHING;
+    return (known.last_error < CLEARLY * known.mean_error) | gives_nothing;
+}
+
+SOFO_INLINE double ratio_of(habit known)
+{
+    return goes_by_last(known) ? known.last : known.mean;
+}
+
+SOFO_INLINE bool is_silent(habit known)
+{
+    return goes_by_last(known) & (fabs(known.last) < NOTHING);
+}
+
+/* `weight` is 0 where there is no sample. */
+SOFO_INLINE habit learn(habit known, double ratio, double asked, double weight)
+{
+    const double off_mean = ratio - known.mean;
+    const double off_last = ratio - known.last;
+    known.energy += weight * (asked * asked - known.energy);
+    const double share = sofo_min(weight * asked * asked / sofo_max(known.energy, DBL_MIN), 0.5);
+    known.mean_error += share * (off_mean * off_mean - known.mean_error);
+    known.last_error += share * (off_last * off_last - known.last_error);
+    known.mean += share * off_mean;
+    known.last = weight > 0.0 ? ratio : known.last;
+    known.samples += weight > 0.0 ? 1.0 : 0.0;
+    return known;
+}
+
+SOFO_INLINE habit forgive(habit known, double hope, bool learns)
+{
+    const double mean = known.mean;
+    const double last = known.last;
+    const bool deters = (mean < 0.0) | (mean * mean < known.mean_error) | ((mean > 1.0) & !learns);
+    known.mean += deters ? hope * (1.0 - mean) : 0.0;
+    known.last += ((last <= -NOTHING) | (last > 1.0)) ? hope * (1.0 - last) : 0.0;
+    return known;
 }
 
 SOFO_INLINE double up_to(double value, double end)
@@ -94,10 +151,7 @@ SOFO_KERNEL(match_setpoints,
         const double sent = sofo_tame(setpoint[i]);
         const double low = sofo_min(u + kept * sofo_min(now[LOW * n + i] - u, 0.0), sent);
         const double high = sofo_max(u + kept * sofo_max(now[HIGH * n + i] - u, 0.0), sent);
-        const double mean = now[MEAN * n + i];
-        const double last = now[LAST * n + i];
-        const double ratio =
-            goes_by_last(mean, now[MEAN_ERROR * n + i], now[LAST_ERROR * n + i]) ? last : mean;
+        const double ratio = ratio_of(habit_of(now, n, i));
         const double fitting = x[i] / (fabs(ratio) < NOTHING ? 1.0 : ratio);
         const double left = remains[i];
         asked[i] =
@@ -135,18 +189,12 @@ SOFO_KERNEL(observe,
         const double trust = seen.trust[i];
         const double extent = seen.extent[i];
         const double last_x = now[X * n + i];
-        const double was_doubted = now[DOUBTED * n + i];
-        double mean = now[MEAN * n + i];
-        double mean_error = now[MEAN_ERROR * n + i];
-        double last = now[LAST * n + i];
-        double last_error = now[LAST_ERROR * n + i];
-        double energy = now[ENERGY * n + i];
+        const habit before = habit_of(now, n, i);
 
-        const double ratio_before = goes_by_last(mean, mean_error, last_error) ? last : mean;
-        const double expected = (trust != 0.0 ? 1.0 : ratio_before) * asked;
-        const double leeway = WILD * sofo_max(extent, fabs(asked)) * (1.0 + mean_error);
+        const double expected = (trust != 0.0 ? 1.0 : ratio_of(before)) * asked;
+        const double leeway = WILD * sofo_max(extent, fabs(asked)) * (1.0 + before.mean_error);
         const bool wild = (extent > 0.0) & (fabs(reading - expected) > leeway);
-        const bool read = !isnan(reading) & !(wild & (was_doubted == 0.0));
+        const bool read = !isnan(reading) & !(wild & (now[DOUBTED * n + i] == 0.0));
         const bool stays_short = (trust > 0.0) & (fabs(last_x) < fabs(asked)) & (since_start > 0.0);
         const double x = sofo_tame(read ? reading : (stays_short ? last_x : expected));
 
@@ -156,24 +204,13 @@ SOFO_KERNEL(observe,
         const double ratio = sofo_clamp(quotient, ratios.lower, ratios.upper);
         const bool stuck = (ratio != quotient) & (x == last_x);
         const bool learns = answers & !stuck;
-        const double weight = learns ? ratios.least_weight : 0.0;
-        energy += weight * (asked * asked - energy);
-        const double share = sofo_min(weight * asked * asked / sofo_max(energy, DBL_MIN), 0.5);
-        mean_error += share * ((ratio - mean) * (ratio - mean) - mean_error);
-        last_error += share * ((ratio - last) * (ratio - last) - last_error);
-        mean += share * (ratio - mean);
-        last = learns ? ratio : last;
+        const habit learnt = learn(before, ratio, asked, learns ? ratios.least_weight : 0.0);
+        const bool shunned = read & (4.0 * asked * asked < learnt.energy);
+        const double hope = HOPE * sofo_max(ratios.least_weight, 1.0 / (learnt.samples + 1.0));
+        const habit known = forgive(learnt, shunned ? hope : 0.0, learns);
 
-        const double samples = now[SAMPLES * n + i] + (learns ? 1.0 : 0.0);
-        const bool shunned = read & (4.0 * asked * asked < energy);
-        const double hope =
-            shunned ? HOPE * sofo_max(ratios.least_weight, 1.0 / (samples + 1.0)) : 0.0;
-        const bool deters = (mean < 0.0) | (mean * mean < mean_error) | ((mean > 1.0) & !learns);
-        mean += deters ? hope * (1.0 - mean) : 0.0;
-        last += ((last <= -NOTHING) | (last > 1.0)) ? hope * (1.0 - last) : 0.0;
-
-        const bool by_last = goes_by_last(mean, mean_error, last_error);
-        const bool silent = (trust == 0.0) & by_last & (fabs(last) < NOTHING);
+        const bool by_last = goes_by_last(known);
+        const bool silent = (trust == 0.0) & is_silent(known);
         const bool at_word = (trust != 0.0) | silent;
         const bool falls_short = ((trust > 0.0) | silent) & (fabs(x) < fabs(asked));
         /* Its cap will come down to the headroom, so no more than that stays missing. */
@@ -181,12 +218,13 @@ SOFO_KERNEL(observe,
         const double size = sofo_max(fabs(asked), trust > 0.0 ? extent : 0.0);
         const double most = falls_short ? room : CALIBRATION * size;
         const double offset = at_word ? sofo_clamp(asked - x, -most, most) : 0.0;
-        const double ratio_now = at_word ? 1.0 : (by_last ? last : mean);
+        const double ratio_now = at_word ? 1.0 : ratio_of(known);
         const bool explained = falls_short | !read | (learns & !silent & (ratio == quotient));
         const double gap = explained ? 0.0 : sofo_tame(ratio_now * asked - offset - x);
         const double believed = up_to(now[LASTING * n + i], gap);
         const double lasting = believe(believed, gap, now[GAP * n + i]);
-        const double variance = by_last ? last_error : mean_error;
+
+        const double variance = by_last ? known.last_error : known.mean_error;
         habits.mean[i] = ratio_now;
         habits.variance[i] = at_word ? 0.0 : variance;
         habits.scatter[i] = (at_word | by_last) ? 0.0 : variance;
@@ -196,12 +234,7 @@ SOFO_KERNEL(observe,
         habits.loss[i] = (falls_short & (lost > 0.0)) ? copysign(lost, -asked) : believed - gap;
         habits.change[i] = since_start * (x - last_x);
 
-        next[MEAN * n + i] = sofo_flush(mean);
-        next[MEAN_ERROR * n + i] = sofo_flush(mean_error);
-        next[LAST * n + i] = sofo_flush(last);
-        next[LAST_ERROR * n + i] = sofo_flush(last_error);
-        next[ENERGY * n + i] = energy;
-        next[SAMPLES * n + i] = samples;
+        keep(known, next, n, i);
         next[X * n + i] = sofo_flush(x);
         next[DOUBTED * n + i] = wild ? 1.0 : 0.0;
         next[GAP * n + i] = sofo_flush(gap);
@@ -231,10 +264,8 @@ static void find_silent(sofo_habits *habits, const sofo_context *context, const 
     habits->any_silent = false;
     memset(habits->silent, 0, n * sizeof *habits->silent);
     for (size_t i = 0; any_nothing && i < n; ++i) {
-        habits->silent[i] =
-            fabs(next[LAST * n + i]) < NOTHING && settings->deadband[i] > 0.0 &&
-            !sofo_is_capped(view, i) &&
-            goes_by_last(next[MEAN * n + i], next[MEAN_ERROR * n + i], next[LAST_ERROR * n + i]);
+        habits->silent[i] = settings->deadband[i] > 0.0 && !sofo_is_capped(view, i) &&
+                            is_silent(habit_of(next, n, i));
         habits->any_silent |= habits->silent[i];
     }
 }
