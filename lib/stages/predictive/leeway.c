@@ -3,15 +3,34 @@
 #include "parts/sets/projection.h"
 
 #define ROUNDING 1e-9
+/* An agent that gives nothing becomes a cap, with this share of its size as the headroom. */
+#define PROBE 0.1
 
-static double cap_of(const sofo_problem *problem, const sofo_outlook *outlook, size_t i)
+static double cap_of(const sofo_problem *problem, const sofo_outlook *outlook,
+                     const sofo_levels *levels, size_t i)
 {
-    if (!outlook->habits->silent[i]) {
-        return problem->window != NULL ? problem->window->upper[i] : INFINITY;
+    const double given = fabs(outlook->habits->x[i]);
+    const double deadband = fabs(outlook->view->deadband[i]);
+    double cap = problem->window != NULL ? problem->window->upper[i] : INFINITY;
+    if (outlook->habits->silent[i]) {
+        const double extent = outlook->scales->extent[i];
+        const double probe = extent > 0.0 ? PROBE * extent : fabs(outlook->view->iterate[i]);
+        cap = given + sofo_max(probe, 2.0 * deadband);
     }
-    const sofo_view *const view = outlook->view;
-    return fabs(outlook->habits->x[i]) +
-           sofo_probe(outlook->scales->extent[i], view->deadband[i], view->iterate[i]);
+    /* The next level must stay within reach, or the input would stick. */
+    return levels != NULL ? sofo_max(cap, sofo_level_after(levels, i, given + deadband)) : cap;
+}
+
+void sofo_leeway_trim(const sofo_problem *problem, const sofo_outlook *outlook,
+                      const sofo_levels *levels, double *offset)
+{
+    for (size_t i = 0; sofo_any_capped(outlook) && i < problem->context.n_inputs; ++i) {
+        if (sofo_falls_short(outlook, i)) {
+            const double cap = cap_of(problem, outlook, levels, i);
+            const double room = sofo_max(cap - fabs(outlook->habits->x[i]), 0.0);
+            offset[i] = sofo_clamp(offset[i], -room, room);
+        }
+    }
 }
 
 void sofo_leeway_open(const sofo_window *window, sofo_problem *problem, const sofo_outlook *outlook,
@@ -25,12 +44,10 @@ void sofo_leeway_open(const sofo_window *window, sofo_problem *problem, const so
     for (size_t i = 0; i < problem->context.n_inputs; ++i) {
         const double u = view->iterate[i];
         const double change = view->max_change != NULL ? view->max_change[i] : INFINITY;
-        double cap = cap_of(problem, outlook, i);
+        const double cap = cap_of(problem, outlook, levels, i);
         double lower = u - change;
         double upper = u + change;
-        if (levels != NULL) { /* The next level must stay within reach, or the input would stick. */
-            const double given = fabs(outlook->habits->x[i]) + fabs(view->deadband[i]);
-            cap = sofo_max(cap, sofo_level_after(levels, i, given));
+        if (levels != NULL) {
             lower = sofo_min(lower, -sofo_level_after(levels, i, -u));
             upper = sofo_max(upper, sofo_level_after(levels, i, u));
         }

@@ -5,6 +5,10 @@
 #include "stages/predictive/levels/levels.h"
 #include "stages/predictive/outlook.h"
 
+/* A setpoint will come down to its cap, so this cuts each shortfall to what stays missing then. */
+void sofo_leeway_trim(const sofo_problem *problem, const sofo_outlook *outlook,
+                      const sofo_levels *levels, double *offset);
+
 /* Fills `window` and puts it in place, unless nothing narrows the set. `levels` may be NULL. */
 void sofo_leeway_open(const sofo_window *window, sofo_problem *problem, const sofo_outlook *outlook,
                       const sofo_levels *levels);

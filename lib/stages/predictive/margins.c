@@ -36,11 +36,6 @@ static sofo_status find_variance(sofo_margins *margins, sofo_problem *problem,
     return sofo_multiply_all(problem, SOFO_PLAIN, habits->surprise, chance);
 }
 
-static bool any_at_word(const sofo_outlook *outlook)
-{
-    return outlook->view->headroom != NULL || outlook->habits->any_silent;
-}
-
 static sofo_status learn_errors(sofo_margins *margins, sofo_problem *problem,
                                 const sofo_outlook *outlook, sofo_program *program)
 {
@@ -242,7 +237,7 @@ sofo_status sofo_margins_draw(sofo_margins *margins, sofo_problem *problem,
     sofo_clear(m, margins->variance);
     sofo_clear(2 * m, margins->rest);
     sofo_clear(2 * m, margins->returns);
-    if (any_at_word(outlook)) {
+    if (sofo_any_capped(outlook)) {
         SOFO_TRY(find_returns(margins, problem, outlook));
     }
     if (problem->risk > 0.0) {
@@ -250,7 +245,7 @@ sofo_status sofo_margins_draw(sofo_margins *margins, sofo_problem *problem,
     } else {
         sofo_clear(2 * m, margins->errors.factors);
     }
-    if (problem->risk > 0.0 || any_at_word(outlook)) {
+    if (problem->risk > 0.0 || sofo_any_capped(outlook)) {
         draw_sides(&problem->context, margins, program);
     } else {
         sofo_clear(2 * m, margins->sides);

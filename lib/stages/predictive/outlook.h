@@ -19,6 +19,11 @@ typedef struct sofo_outlook {
     const sofo_output_delays *delays;
 } sofo_outlook;
 
+static inline bool sofo_any_capped(const sofo_outlook *outlook)
+{
+    return outlook->view->headroom != NULL || outlook->habits->any_silent;
+}
+
 /* Its setpoint asks for more than it gives, so it may give that much more at any time. */
 static inline bool sofo_falls_short(const sofo_outlook *outlook, size_t i)
 {

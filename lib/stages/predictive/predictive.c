@@ -37,6 +37,7 @@ static sofo_status estimate(predictor *self, sofo_stages *stages, const sofo_out
     sofo_habits_observe(&self->habits, &problem->context, view,
                         sofo_stage_data(stages, SOFO_SLOT_RATIOS), self->scales.extent,
                         self->scales.left);
+    sofo_leeway_trim(problem, outlook, sofo_levels_of(stages), self->habits.offset);
     sofo_copy(n, self->habits.x, self->shift);
     sofo_add(&problem->context, n, self->habits.offset, self->shift);
 

@@ -213,10 +213,8 @@ SOFO_KERNEL(observe,
         const bool silent = (trust == 0.0) & is_silent(known);
         const bool at_word = (trust != 0.0) | silent;
         const bool falls_short = ((trust > 0.0) | silent) & (fabs(x) < fabs(asked));
-        /* Its cap will come down to the headroom, so no more than that stays missing. */
-        const double room = silent ? sofo_probe(extent, ratios.deadband[i], asked) : trust;
         const double size = sofo_max(fabs(asked), trust > 0.0 ? extent : 0.0);
-        const double most = falls_short ? room : CALIBRATION * size;
+        const double most = falls_short ? INFINITY : CALIBRATION * size;
         const double offset = at_word ? sofo_clamp(asked - x, -most, most) : 0.0;
         const double ratio_now = at_word ? 1.0 : ratio_of(known);
         const bool explained = falls_short | !read | (learns & !silent & (ratio == quotient));

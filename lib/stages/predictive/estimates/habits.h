@@ -30,12 +30,6 @@ typedef struct sofo_habits {
         SOFO_ARRAY((habits).scatter, n), SOFO_ARRAY((habits).offset, n),                           \
         SOFO_ARRAY((habits).silent, n)
 
-/* An agent that gives nothing becomes a cap, with this headroom. */
-SOFO_INLINE double sofo_probe(double extent, double deadband, double u)
-{
-    return sofo_max(extent > 0.0 ? 0.1 * extent : fabs(u), 2.0 * fabs(deadband));
-}
-
 /* For `extent` and `left`, see sofo_scales. */
 void sofo_habits_observe(sofo_habits *habits, const sofo_context *context, const sofo_view *view,
                          const sofo_ratios *settings, const double *extent, const double *left);
