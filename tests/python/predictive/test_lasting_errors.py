@@ -47,3 +47,16 @@ def test_a_filter_does_not_break_the_risk_on_a_ramp(lag):
     run = loop.run(5000)
     assert np.mean(run.y > 2500) <= 0.01
     assert run.y.mean() > 2400
+
+
+@pytest.mark.parametrize("headroom", [0, 200])
+@pytest.mark.parametrize(("least", "increment"), [(1380, 230), (3680, 0)])
+def test_an_unplugged_charger_does_not_pass_for_a_load(least, increment, headroom):
+    c = [[1, 1]]
+    costs = {"input_quadratic": (1, [8000, -3680]), "projection_box": ([0, -3680], [8000, 0])}
+    devices = {"levels": ([0, least], [0, increment]), "headroom": [200, headroom]}
+    loop = Loop(predictive(c, limits=(-9000, 0), **costs | devices), c, -500)
+    loop.answer = lambda u: [u[0], 0]
+    assert steps_until(abs(loop.run(200).y) < 1) <= 10
+    loop.answer = None
+    assert loop.run(40).x[-1] == pytest.approx([4180, -3680], abs=1)
