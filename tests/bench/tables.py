@@ -121,9 +121,12 @@ def stochastic_steps(t: Measured) -> Table:
     million = t["radial_1000000"]
     rows += [
         ["1,000 agents: radial over dense speed", Figure(t["dense_1000"] / t["radial_1000"], 30)],
+        ["AVX2 over portable speed", t["portable_1000"] / t["radial_1000"]],
         ["1,000,000 agents, radial: ms", 1e3 * million],
+        ["its set-up: ms", 1e3 * t["setup_1000000"]],
         ["time an agent, over 10,000's", Figure(million / t["radial_10000"] / 100, at_most=3)],
         ["bytes an agent", Figure(t["bytes_1000000"] / 1e6, at_most=300)],
+        ["a decay to zero: times a steady loop", t["decay_slowdown"]],
     ]
     return Table(["Step", "Figure"], rows)
 
