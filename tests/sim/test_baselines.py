@@ -100,6 +100,11 @@ class Hindsight(InFolder):
         result = run("--controller hindsight --period 900 --pv-kw 20 --voltage-limit 0.995,1.05")
         assert result["uncontrolled"]["v_min"] < result["v_min"] < 0.995
 
+    def test_it_converges_where_a_narrow_band_is_broken_on_both_sides(self):
+        fleet = "--pv-kw 1500 --pv-buses 3,6,11,13,17,21"
+        result = run(f"--controller hindsight --period 300 --voltage-limit 0.99,1.01 {fleet}")
+        assert 0 < result["outside_rate"] < result["uncontrolled"]["outside_rate"]
+
 
 if __name__ == "__main__":
     unittest.main()

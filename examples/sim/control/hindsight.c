@@ -12,14 +12,13 @@
 
 #define MAX_UNITS 100 /* The work grows with their cube. */
 #define ROWS_PER_UNIT 5
-#define MAX_ROUNDS 20
+#define MAX_ROUNDS 40 /* The damping must outgrow the price of a violation. */
 #define UNDAMPED_ROUNDS 4
 #define FIRST_DAMPING 1e-3
 
 #define AGREEMENT_PU 5e-7
-#define MARGIN_PU                                                                                  \
-    1e-6 /* inside the band, so that the power flow's error cannot count as outside                \
-          */
+/* Inside the band, so that the power flow's error cannot count as outside. */
+#define MARGIN_PU 1e-6
 #define VOLTAGE_UNIT_PU 0.01
 #define VIOLATION_PRICE 1e3 /* of a VOLTAGE_UNIT_PU, against a cost of order 1 */
 
