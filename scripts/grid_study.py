@@ -12,6 +12,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 Result = dict[str, Any]
@@ -29,6 +30,8 @@ PAPER_LAWS = [
     for lowest in [0, -0.5, -1]
     for shape in ["beta:4,2", "beta:2,4", "uniform"]
 ]
+# Their mean is not above 0, so the optimum delivers nothing, and energy is no measure.
+IDLE_LAWS = {"beta:2,4:-0.5,1", "beta:2,4:-1,1", "uniform:-1,1"}
 EVERY_LAW = ["full", DROP_OUTS, "uniform:0.8,1", *PAPER_LAWS]
 PERIODS = [2, 10, 60]
 
@@ -53,7 +56,20 @@ FLEETS = {
     "case533mt_hi": "--pv-buses 100,200,295,300,400,500 --pv-kw 800",
     "case1197": "--pv-buses 200,400,600,806,1000,1197 --pv-kw 20",
 }
-FAULTS = ["--saturation 0.6", "--dead-zone 0.05", "--noise 0.002", "--delay 3", "--loss 0.2"]
+FAULTS = [
+    "--hide-sun",
+    "--saturation 0.6",
+    "--dead-zone 0.05",
+    "--noise 0.002",
+    "--loss 0.2",
+    "--loss 0.2 --compliance uniform:0,1",
+    "--delay 3",
+    "--delay 10",
+    "--filter 3",
+    "--rate-limit 10",
+    "--model learn",
+    "--model stale --close-ties 10:00",
+]
 
 
 @dataclass(frozen=True)
@@ -108,8 +124,8 @@ def limits(study: Study) -> Table:
     yield ["Feeder, sun, law", "No control", *RIVALS]
     rows = [("case33bw", sun, "full") for sun in SUNS]
     rows += [("case33bw", "clear", law) for law in [*SHORTFALLS[:2], DROP_OUTS]]
-    rows += [("case33bw", "cloudy", SHORTFALLS[1])]
     rows += [("case69", "clear", "full"), ("case141", "cloudy", "full")]
+    rows += [("case533mt_hi", "clear", "full")]
     for case, sun, law in rows:
         results = [
             study.run(f"{flags} --compliance {law}", case=case, sun=sun)
@@ -119,25 +135,70 @@ def limits(study: Study) -> Table:
         yield [f"{case}, {sun}, {law}", free, *map(with_mvarh, results)]
 
 
+def tuned(study: Study) -> Table:
+    """The curve with the most energy among those that hold twice the risk, chosen afterwards."""
+    curves = [
+        f"{middle - width:.2f},{middle},{middle},{middle + width:.2f}:{most_q}"
+        for middle, width, most_q in product([0.98, 1, 1.02], [0.02, 0.04], [0.44, 0.55, 0.7, 1])
+    ]
+    yield ["Sun", "Best curve", "Its result", "Predictive, `--aim energy`", "Hindsight, likewise"]
+    for sun in SUNS:
+        results = {
+            curve: study.run(f"{LIMIT} --controller droop --volt-var {curve}", sun=sun)
+            for curve in curves
+        }
+        best = min(
+            curves, key=lambda c: (max(results[c]["outside_rate"], 2 * RISK), -energy(results[c]))
+        )
+        aimed = [
+            study.run(f"{RIVALS[name]} --aim energy", sun=sun)
+            for name in ["Predictive", "Hindsight"]
+        ]
+        yield [sun, f"`{best}`", *map(with_mvarh, [results[best], *aimed])]
+
+
 def every_case(
     study: Study, period: int, rivals: Collection[str]
 ) -> Iterator[tuple[list[str], list[Result]]]:
     for case, sun, law in product(["case33bw", "case69"], SUNS, EVERY_LAW):
-        flags = f"--compliance {law} --period {period} --runs 1"
+        flags = f"--compliance {law} --period {period}"
         results = [study.run(f"{RIVALS[name]} {flags}", case=case, sun=sun) for name in rivals]
         yield [case, sun, law], results
 
 
+def risk_held(results: Collection[Result]) -> str:
+    held = sum(result["outside_rate"] <= 2 * RISK for result in results)
+    return f"{held}, {outside(max(results, key=lambda result: result['outside_rate']))}"
+
+
 def periods(study: Study) -> Table:
-    names = ["S-OFO", "Predictive"]
-    yield ["Period", *(f"{name}: cases within twice the risk; worst" for name in names)]
+    """Of all cases, how many are within twice the risk, and the worst; then the energy gained."""
+    yield ["Period", "S-OFO", "Predictive", "Points of energy gained: least, median, most"]
     for period in PERIODS:
-        cells = []
-        for results in zip(*(row for _, row in every_case(study, period, names)), strict=True):
-            held = sum(result["outside_rate"] <= 2 * RISK for result in results)
-            worst = max(results, key=lambda result: result["outside_rate"])
-            cells.append(f"{held} of {len(results)}; {outside(worst)}")
-        yield [f"{period} s", *cells]
+        cases = list(every_case(study, period, ["S-OFO", "Predictive"]))
+        gains = sorted(
+            100 * (energy(ours) - energy(theirs))
+            for (_, _, law), (theirs, ours) in cases
+            if law not in IDLE_LAWS
+        )
+        yield [
+            f"{period} s",
+            *(risk_held([results[k] for _, results in cases]) for k in range(2)),
+            ", ".join(f"{gain:+.1f}" for gain in [gains[0], median(gains), gains[-1]]),
+        ]
+
+
+def unmet(study: Study) -> Table:
+    """Where the band is at times out of reach."""
+    names = ["S-OFO", "Predictive", "Hindsight"]
+    yield ["Feeder", "No control", *names]
+    for case, flags in [("case18", ""), ("case69", "--pv-buses 14,18,25,29,31,33 --pv-kw 800")]:
+        results = [study.run(f"{RIVALS[name]} {flags}", case=case) for name in names]
+        yield [
+            f"{case}, default PV" if flags else case,
+            outside(results[0]["uncontrolled"]),
+            *map(outside_and_energy, results),
+        ]
 
 
 def matrix(study: Study) -> Table:
@@ -151,23 +212,11 @@ def matrix(study: Study) -> Table:
             yield [f"{period} s", *labels, *cells]
 
 
-def aims(study: Study) -> Table:
-    yield ["Flags", *SUNS]
-    for flags in [
-        "--aim energy",
-        "--aim energy --controller hindsight",
-        "--hide-sun",
-        "--hide-sun --aim energy",
-    ]:
-        results = [study.run(f"{PREDICTIVE} {flags} --runs 1", sun=sun) for sun in SUNS]
-        yield [f"`{flags}`", *map(with_mvarh, results)]
-
-
 def steps(study: Study) -> Table:
     yield ["Feeder", "C", "Uncontrolled", "0.05", "auto", "auto, delay 3", "auto, delay 10"]
     for case in FLEETS:
         results = [
-            study.run(flags, "--runs", "1", case=case)
+            study.run(flags, case=case)
             for flags in ["--step-size 0.05", "", "--delay 3", "--delay 10"]
         ]
         peak = results[0]["scenario"]["pv_kw"]
@@ -204,12 +253,10 @@ def ties(study: Study) -> Table:
 
 
 def faults(study: Study) -> Table:
-    names = ["Steepest curve", "S-OFO", "Predictive"]
+    names = ["S-OFO", "Predictive"]
     yield ["Flags", *names]
     for flags in FAULTS:
-        results = [
-            study.run(f"{RIVALS[name]} --compliance {SHORTFALLS[0]} {flags}") for name in names
-        ]
+        results = [study.run(f"{RIVALS[name]} {flags}") for name in names]
         yield [f"`{flags}`", *map(outside_and_energy, results)]
 
 
@@ -224,7 +271,7 @@ def shaping(study: Study) -> Table:
 
 TABLES: dict[str, Callable[[Study], Table]] = {
     table.__name__: table
-    for table in [limits, periods, aims, faults, steps, learning, ties, shaping, matrix]
+    for table in [limits, tuned, periods, faults, unmet, steps, learning, ties, shaping, matrix]
 }
 
 
@@ -234,7 +281,7 @@ def main() -> None:
     parser.add_argument(
         "tables", nargs="*", help=f"any of {', '.join(TABLES)} (default: all but matrix)"
     )
-    parser.add_argument("--runs", type=int, default=2, help="runs to average over (default: 2)")
+    parser.add_argument("--runs", type=int, default=1, help="runs to average over (default: 1)")
     arguments = parser.parse_args()
     tool = arguments.build / "examples/sim/sofo-sim"
     if not tool.is_file():

@@ -8,6 +8,17 @@ CASE69 = "--pv-buses 21,27,35,50,61,65 --pv-kw 1400"
 CLEAR = reference_day()
 CLOUDY = reference_day(pv_day="2019-03-12")
 SECONDS = [*CLEAR[: CLEAR.index("--pv")], "--pv", DATA / "pv/epri-1s.csv", "--sample-period", "1"]
+FAULTS = [
+    "--hide-sun",
+    "--saturation 0.6",
+    "--dead-zone 0.05",
+    "--noise 0.002",
+    "--loss 0.2",
+    "--delay 3",
+    "--filter 3",
+    "--rate-limit 10",
+    "--model learn",
+]
 
 
 class Limits(InFolder):
@@ -39,6 +50,38 @@ class Limits(InFolder):
                         ours, theirs = (run(f"{f} {flags}", *day) for f in [PREDICTIVE, LIMIT])
                         assert ours["outside_rate"] <= 0.002
                         assert energy(ours) >= energy(theirs) - 0.005
+
+    def test_risk_under_the_papers_laws_that_reach_below_zero(self):
+        for day in [CLEAR, CLOUDY, SECONDS]:
+            for law in ["beta:4,2:-0.5,1", "beta:4,2:-1,1", "uniform:-0.5,1"]:
+                with self.subTest(f"{law}, {day[-1]}"):
+                    flags = f"--compliance {law}"
+                    ours, theirs = (run(f"{f} {flags}", *day) for f in [PREDICTIVE, LIMIT])
+                    assert ours["outside_rate"] <= 0.002
+                    assert energy(ours) >= energy(theirs) - 0.005
+
+    def test_risk_with_faulty_units_and_meters(self):
+        for day in [CLEAR, CLOUDY]:
+            for fault in FAULTS:
+                with self.subTest(f"{fault}, {day[-1]}"):
+                    result = run(f"{PREDICTIVE} {fault}", *day)
+                    assert result["outside_rate"] <= 0.002
+                    assert energy(result) > 0.88
+
+    def test_the_steepest_curve_beats_the_default_but_not_the_risk(self):
+        flags = f"{LIMIT} --controller droop --period 2 --compliance beta:4,2:0,1"
+        default, steepest = (run(f"{flags} {f}", *CLEAR) for f in ["", "--volt-var 0.98,1,1,1.02"])
+        assert 0.002 < steepest["outside_rate"] < 0.02 < default["outside_rate"]
+        assert energy(steepest) > 0.999
+
+    def test_a_limit_out_of_reach_ends_near_the_least_violation(self):
+        day = reference_day("case69")
+        ours, best = (run(flags, *day) for flags in [PREDICTIVE, f"{LIMIT} --controller hindsight"])
+        assert best["outside_rate"] > 0.002
+        assert ours["outside_rate"] < best["outside_rate"] + 0.002
+        assert ours["v_min"] >= ours["uncontrolled"]["v_min"]
+        assert energy(ours) > energy(best) - 0.02
+        assert 65 in [limit["bus"] for limit in ours["unmet_limits"]]
 
     def test_cold_overload(self):
         for case, fleet, gap in [("case33bw", "", 0.01), ("case69", CASE69, 0.03)]:
