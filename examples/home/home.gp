@@ -10,7 +10,7 @@ set style data lines
 set xrange [0:24]
 set xtics 2
 set format x ''
-set key above right horizontal
+set key at graph 1,1.02 right bottom horizontal maxrows 1
 set multiplot layout 4,1 margins 0.07,0.93,0.09,0.96 spacing 0.055
 kilo(name) = column(name) / 1000
 
@@ -23,7 +23,7 @@ plot 'home.csv' using 'hour':(kilo('sun_w')) with filledcurves y=0 linecolor rgb
 set ylabel 'battery (kW)'
 set yrange [-4:4]
 set y2label 'kWh'
-set y2range [0:10.5]
+set y2range [0:10]
 set y2tics 5
 plot 'home.csv' using 'hour':(kilo('battery_wh')) axes x1y2 with filledcurves y=0 \
         linecolor rgb '#cdebe2' title 'stored, unknown too', \
@@ -38,8 +38,8 @@ plot 'home.csv' using 'hour':'van_a' with steps linecolor rgb '#0072b2' title 'v
     '' using 'hour':'car_a' with steps linecolor rgb '#cc79a7' linewidth 2 title 'car'
 
 set ylabel 'grid (kW)'
-set yrange [-1:10.5]
-set ytics 3
+set yrange [-4:8]
+set ytics 2
 set format x '%g'
 set xlabel 'hour'
 if (exists('credit')) {
@@ -48,6 +48,6 @@ if (exists('credit')) {
 plot 'home.csv' using 'hour':(kilo('load_w')) with filledcurves y=0 linecolor rgb '#d0d0d0' \
         title 'household load', \
     '' using 'hour':(kilo('import_w')) linecolor 'black' title 'import', \
-    9.2 dashtype 2 linecolor rgb '#d55e00' title 'fuse, and zero export', \
+    5.75 dashtype 2 linecolor rgb '#d55e00' title 'fuse, and zero export', \
     0 dashtype 2 linecolor rgb '#d55e00' notitle
 unset multiplot

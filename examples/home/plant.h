@@ -12,7 +12,7 @@ enum { PV, BATTERY, VAN, CAR, N_DEVICES };
 enum {
     PERIOD_SECONDS = 5,
     VOLTS = 230,
-    FUSE_WATTS = 40 * VOLTS,
+    FUSE_WATTS = 25 * VOLTS,
     PV_WATTS = 8000,
     BATTERY_WATTS = 3500,
 };

@@ -7,7 +7,7 @@ import subprocess
 import unittest
 
 HOURS = 5 / 3600
-VOLTS, FUSE, BATTERY_WATTS, BATTERY_WH = 230, 9200, 3500, 10000
+VOLTS, FUSE, BATTERY_WATTS, BATTERY_WH = 230, 5750, 3500, 10000
 DWELL_STEPS = 60
 WANTED_WH = {"van_a": 30000, "car_a": 15000}
 
@@ -44,12 +44,22 @@ def all_knowing_dispatch(day):
     return kwh(pv), (sum(WANTED_WH.values()) - sum(left.values())) / 1000
 
 
+def spells(flags, of):
+    return [len(list(steps)) for flag, steps in itertools.groupby(flags) if flag == of]
+
+
+def over_the_fuse(day):
+    """The household alone may exceed it. Then nothing may be added."""
+    pairs = zip(day["import_w"], day["load_w"], strict=True)
+    return [watts > max(FUSE, load) + 1 for watts, load in pairs]
+
+
 def figures(day):
     best_pv, best_charged = all_knowing_dispatch(day)
     return {
         "exported kWh": kwh(max(0, -watts) for watts in day["import_w"]),
         "exporting share": sum(watts < -1 for watts in day["import_w"]) / len(day["hour"]),
-        "over the fuse share": sum(w > FUSE + 1 for w in day["import_w"]) / len(day["hour"]),
+        "over the fuse share": sum(over_the_fuse(day)) / len(day["hour"]),
         "PV kWh": kwh(day["pv_w"]),
         "best PV kWh": best_pv,
         "charged kWh": VOLTS * kwh(day["van_a"] + day["car_a"]),
@@ -66,17 +76,20 @@ class Home(unittest.TestCase):
         print(done.stderr, {name: round(value, 4) for name, value in found.items()})
         assert len(day["hour"]) == 24 * 720
 
-        assert found["exported kWh"] < 0.005 * found["PV kWh"]
-        assert found["exporting share"] < 0.02
+        assert found["exported kWh"] < 0.001 * found["PV kWh"]
+        assert found["exporting share"] < 0.02  # Twice the risk
         assert found["over the fuse share"] < 0.01
-        assert found["PV kWh"] > 0.9 * found["best PV kWh"]
+        assert max(spells(over_the_fuse(day), of=True), default=0) <= 3
+        assert found["PV kWh"] > 0.95 * found["best PV kWh"]
         assert found["charged kWh"] > 0.9 * found["best charged kWh"]
 
         for vehicle in WANTED_WH:
             assert set(day[vehicle]) <= {0, *range(6, 17)}
-            spells = [len(list(steps)) for _, steps in itertools.groupby(day[vehicle], key=bool)]
-            # The day cuts the first and the last; a vehicle that is full cuts the one before.
-            assert min(spells[1:-2], default=DWELL_STEPS) >= DWELL_STEPS, spells
+            charging = [amperes > 0 for amperes in day[vehicle]]
+            # The day cuts the first and the last pause. A limit, or a full vehicle, may cut a run.
+            assert min(spells(charging, of=False)[1:-1], default=DWELL_STEPS) >= DWELL_STEPS
+            runs = spells(charging, of=True)[:-1]
+            assert sum(steps < DWELL_STEPS for steps in runs) <= 1 + len(runs) / 10, runs
         return day, done.stderr
 
     def check_battery_cycle(self, day):
@@ -98,7 +111,12 @@ class Home(unittest.TestCase):
         day, notice = self.check_day(data=data)
         assert "NREL" in notice
         self.check_battery_cycle(day)
-        for arguments in [("2019-03-15", "apt7"), ("2019-03-13", "apt4"), ("2019-03-11", "apt15")]:
+        assert sum(watts > 0.9 * FUSE for watts in day["import_w"]) * HOURS > 0.5  # The fuse binds.
+        for arguments in [
+            ("2019-03-15", "apt16"),
+            ("2019-03-13", "apt10"),
+            ("2019-03-11", "apt15"),
+        ]:
             with self.subTest(arguments):
                 self.check_day(*arguments, data=data)
 

@@ -139,7 +139,7 @@ def test_inverters_that_answer_late(make_site):
     assert is_at(0, export[-5:])
 
 
-@pytest.mark.parametrize("error", [-0.008])
+@pytest.mark.parametrize("error", [-0.008, 0.02])
 def test_inverters_that_miss_their_caps(make_site, error):
     site = make_site()
     for inverter in site.inverters:
