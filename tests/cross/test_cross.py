@@ -173,7 +173,9 @@ def wine(shell, tmp_path_factory):
 
 def assert_exports_the_api(shell, source_dir, dll):
     exported = re.findall(r"(?m)^\t\[ *\d+\] (\w+)$", shell(f"{MINGW}-objdump", "-p", dll))
-    assert set(exported) == set(re.findall(r"(sofo_\w+);", (source_dir / "lib/sofo.map").read_text()))
+    assert set(exported) == set(
+        re.findall(r"(sofo_\w+);", (source_dir / "lib/sofo.map").read_text())
+    )
 
 
 def test_windows_with_mingw(shell, source_dir, build_library, link, wine, native, tmp_path):
