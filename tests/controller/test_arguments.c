@@ -49,7 +49,7 @@ static void refuse_null_arrays(sofo_controller *c)
 static void refuse_compliance_and_costs(sofo_controller *c)
 {
     BAD(sofo_set_method(c, -1), "method -1");
-    BAD(sofo_set_method(c, SOFO_METHOD_DENOISED + 1), "method 3");
+    BAD(sofo_set_method(c, SOFO_METHOD_PREDICTIVE + 1), "method 4");
     BAD(sofo_set_deadband(c, VALUES(1, 1, 1, -1)), "deadband[3]");
     BAD(sofo_set_deadband(c, VALUES(1, 1, 1, NAN)), "deadband[3]");
     BAD(sofo_set_ratio_range(c, 1.5, 2.0), "lowest ratio");

@@ -61,7 +61,8 @@ static const sofo_stage_type idle_type = {0};
 
 static sofo_status prepare(sofo_stages *stages, leveller **self)
 {
-    if (sofo_stage_data(stages, SOFO_SLOT_LEVELS) == NULL) {
+    *self = sofo_stage_data(stages, SOFO_SLOT_LEVELS);
+    if (*self == NULL) {
         sofo_context *const context = &stages->problem.context;
         const size_t n = context->n_inputs;
         leveller head = {0};
@@ -75,8 +76,8 @@ static sofo_status prepare(sofo_stages *stages, leveller **self)
         void *block;
         SOFO_ALLOCATE(context, head, arrays, &block);
         sofo_stage_install(stages, SOFO_SLOT_LEVELS, &idle_type, block);
+        *self = block;
     }
-    *self = sofo_stage_data(stages, SOFO_SLOT_LEVELS);
     return SOFO_OK;
 }
 

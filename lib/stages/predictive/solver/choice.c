@@ -64,7 +64,7 @@ void sofo_choose_rows(sofo_workspace *work, bool all_predicted)
     const size_t n_wrong = found.wrong[0] + (keeps ? 0 : found.wrong[1]);
     const size_t n_new = sofo_smaller((room - (keeps ? found.binding_rows : 0)) / widest,
                                       sofo_larger(found.acting, LEAST_NEW));
-    const size_t run = (n_wrong + n_new - 1) / n_new;
+    const size_t run = sofo_larger((n_wrong + n_new - 1) / sofo_larger(n_new, 1), 1);
 
     size_t seen = 0;
     size_t worst = 0;
