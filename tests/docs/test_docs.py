@@ -82,5 +82,5 @@ def test_links_and_names_exist(page):
 def test_the_api_reference_is_current(shell):
     text = API_PAGE.read_text()
     assert shell(sys.executable, ROOT / "scripts/api_doc.py") == text, "run ./dev api"
-    exported = re.findall(r"(\w+);", (ROOT / "lib/sofo.map").read_text())
+    exported = re.findall(r"(sofo_\w+);", (ROOT / "lib/sofo.map").read_text())
     assert [name for name in exported if f"\n### {name}\n" not in text] == []
