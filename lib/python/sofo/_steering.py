@@ -134,4 +134,4 @@ def fair_relief(agents: Agents, x: Array, c: Array, multipliers: Array) -> Array
     reach = np.clip(by_p, 0, _FAIR_EFFECT * strongest) / (_FAIR_EFFECT * strongest)
     due = np.max(strongest * reach**2, axis=0, initial=0)
     relief = np.divide(benefit, due, out=np.ones_like(due), where=(due > 0) & (benefit > 0))
-    return np.clip(relief, _FAIR_EFFECT / 5, 1e3)
+    return np.asarray(np.clip(relief, _FAIR_EFFECT / 5, 1e3))

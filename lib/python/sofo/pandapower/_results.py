@@ -11,10 +11,9 @@ from .._arguments import Array
 from .._steering import Role
 from ._model.limits import TOLERANCE
 from ._model.state import State
-from ._model.tables import Element
+from ._model.tables import MOST_NAMED, Element
 from ._search.problem import Problem
 
-_NAMED_IN_WARNING = 10
 # A net this far outside without control may have no power flow at the next time step.
 _NEAR_COLLAPSE = 1.0
 _UNIT_COLUMNS = ["wanted_p_mw", "p_mw", "q_mvar", "curtailed_mw", "soc_percent", "tap_pos"]
@@ -53,8 +52,8 @@ class Record:
             for element, (state, value, limit, *_) in self.limits.items()
             if state == "unmet"
         ]
-        more = len(unmet) - _NAMED_IN_WARNING
-        return "; ".join(unmet[:_NAMED_IN_WARNING] + [f"and {more} more"] * (more > 0))
+        more = len(unmet) - MOST_NAMED
+        return "; ".join(unmet[:MOST_NAMED] + [f"and {more} more"] * (more > 0))
 
 
 def record(problem: Problem, end: State, multipliers: Array, final: bool) -> Record:
@@ -72,7 +71,9 @@ def record(problem: Problem, end: State, multipliers: Array, final: bool) -> Rec
     shown = np.where(limits.is_loading, 100.0, 1.0)
     free = np.full(len(shown), np.nan) if problem.uncontrolled is None else problem.uncontrolled
     values, uncontrolled = limits.values(end.y) * shown, limits.values(free) * shown
-    prices = np.bincount(limits.owners, multipliers / shown, len(limits.elements))
+    prices = np.bincount(
+        limits.owners, problem.prices(end.y, multipliers) / shown, len(limits.elements)
+    )
     above, below = limits.excess(end.y)
     excess, gauges = np.maximum(above, below), limits.worst_gauges(end.y)
     listed = np.flatnonzero((excess[gauges] > 2 * TOLERANCE) | (prices != 0))
@@ -81,7 +82,7 @@ def record(problem: Problem, end: State, multipliers: Array, final: bool) -> Rec
         g = gauges[k]
         state = "binding" if excess[g] <= 2 * TOLERANCE else "unmet" if final else "outside"
         limit = (limits.upper if above[g] >= below[g] else limits.lower)[g] * shown[g]
-        rows[limits.elements[k]] = (state, values[g], limit, uncontrolled[g], abs(prices[k]))
+        rows[limits.elements[k]] = (state, values[g], limit, uncontrolled[g], prices[k])
 
     extremes = []
     for each in (values, uncontrolled):

@@ -47,7 +47,7 @@ class TimeStep:
     _awaited: list[Any] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._settling = None if self.batches else Settling()
+        self._settling = None if self.batches else Settling(self.is_alone)
         self._x: Array
         self._limits: Limits
         self._reading: State

@@ -15,6 +15,8 @@ Indices = NDArray[np.int64]
 Complex = NDArray[np.complex128]
 Element = tuple[str, int]
 
+MOST_NAMED = 10  # elements in one message
+
 
 def column(table: Any, name: str, default: ArrayLike = np.nan) -> Array:
     """A column as numbers, with `default` for what is not there."""
@@ -31,7 +33,9 @@ def column(table: Any, name: str, default: ArrayLike = np.nan) -> Array:
 def require(good: Flags, table: Any, message: str) -> None:
     """Refuses the rows that are not good. Their indices take the place of {} in the message."""
     if not good.all():
-        raise ArgumentError(message.format(table.index[~good].tolist()))
+        bad = table.index[~good].tolist()
+        more = f" and {len(bad) - MOST_NAMED} more" if len(bad) > MOST_NAMED else ""
+        raise ArgumentError(message.format(f"{bad[:MOST_NAMED]}{more}"))
 
 
 def conflict(message: str) -> UsageError:

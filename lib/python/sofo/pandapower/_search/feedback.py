@@ -41,7 +41,8 @@ class Feedback:
         self.outputs, self.paired = outputs, paired
         tables = np.array([table for table, _ in outputs])
         self._branches = np.flatnonzero(np.isin(tables, ["line", "trafo", "trafo3w"]))
-        self._settings = {"method": Method.PREDICTIVE, "step_size": "auto"} | settings
+        defaults: dict[str, Any] = {"method": Method.PREDICTIVE, "step_size": "auto"}
+        self._settings = defaults | settings
         size = len(outputs) + paired * len(self._branches)
         self.controller = Controller(2 * n_agents, size, **self._settings)
         self.multipliers = np.zeros(0)

@@ -9,7 +9,7 @@ from ..._arguments import Array
 from ..._steering import Agents, Cost, Role, fair_relief
 from .._model.limits import TOLERANCE
 from .._model.state import State
-from .._model.tables import Indices
+from .._model.tables import Complex, Indices
 from .problem import Plan, Problem
 from .tangent import Tangent
 
@@ -19,6 +19,7 @@ _LEAST_GAIN = 2e-4
 # Up to this many, every gauge that is outside is watched. Beyond, a few more peaks each round.
 _FEW_GAUGES, _NEW_GAUGES = 40, 200
 _LEAST_DAMPING = 1e-3
+_DEAD_END = 100 * TOLERANCE
 _TAPS_TRIED_IN_FULL = 3
 
 
@@ -60,13 +61,19 @@ def _descend(problem: Problem, agents: Agents, state: State) -> Plan:
     visited, multipliers, damping = [(state.bare(), state.y)], np.zeros(len(state.y)), 0.0
     if not len(gauges) and np.array_equal(state.x, cost.targets):
         return Plan(state, problem.rank(state.y, 0), cost, multipliers)
-    pulls = np.zeros(0)
+    pulls, reach = np.zeros(0), np.inf
     for turn in range(_MOST_ROUNDS):
         tangent = Tangent(problem, state, gauges)
         if problem.aim.objective == "fair" and turn < _FREE_ROUNDS:
             c = tangent.slopes.real[: len(pulls)]
             cost = problem.aim.cost(agents, fair_relief(agents, state.x, c, pulls))
-        x, pulls = tangent.solve(agents, _damped(cost, floor + damping * stiffness, state.x))
+        damped = _damped(cost, floor + damping * stiffness, state.x)
+        x, pulls = tangent.solve(_within(agents, reach, state.x), damped)
+        best = _best(problem, cost, visited)
+        if tangent.harm(x) > _DEAD_END and not np.array_equal(best.x, state.x):
+            # The moves have been too long for a net this curved, and no tangent leads back.
+            state, reach, pulls, damping = best, min(reach, 1) / 4, np.zeros(0), 0.0
+            continue
         multipliers[gauges] = pulls
         last, state = state, _towards(state, problem.units.clip(x))
         visited.append((state.bare(), state.y))
@@ -82,12 +89,25 @@ def _descend(problem: Problem, agents: Agents, state: State) -> Plan:
         new = _outside(problem, state, gauges)
         gauges = np.concatenate([gauges, new])
         (harm, now), (_, before) = (problem.rank(s.y, cost(s.x)) for s in (state, last))
-        still = abs(now - before) <= _LEAST_GAIN * now + 1e-14 * cost.scale
+        # A violation that stays would hide the units' own cost, which counts as well.
+        own, noise = cost(state.x), 1e-14 * cost.scale
+        still = abs(now - before) <= _LEAST_GAIN * now + noise
+        still &= abs(own - cost(last.x)) <= 10 * _LEAST_GAIN * own + 1e-9 * (now - own) + noise
         if still and not harm and not len(new):
             break
-    ranks = [problem.rank(y, cost(s.x)) for s, y in visited]
-    best = min(range(len(ranks)), key=ranks.__getitem__)
-    return Plan(visited[best][0], ranks[best], cost, multipliers)
+    best = _best(problem, cost, visited)
+    return Plan(best, problem.rank(best.y, cost(best.x)), cost, multipliers)
+
+
+def _best(problem: Problem, cost: Cost, visited: list[tuple[State, Complex]]) -> State:
+    return min(visited, key=lambda seen: problem.rank(seen[1], cost(seen[0].x)))[0].bare()
+
+
+def _within(agents: Agents, reach: float, x: Array) -> Agents:
+    """The agents, each kept within `reach` times its size of x."""
+    room, x = reach * agents.sizes[:, None], x.reshape(-1, 2)
+    lower, upper = np.clip([x - room, x + room], agents.lower, agents.upper)
+    return replace(agents, lower=lower, upper=upper)
 
 
 def _stiffness(agents: Agents) -> Array:

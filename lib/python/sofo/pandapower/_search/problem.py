@@ -51,6 +51,12 @@ class Problem:
     def violation_prices(self) -> Array:
         return np.where(self.limits.is_goal, _GOAL_PRICE, _LIMIT_PRICE) * self.cost.scale
 
+    def prices(self, y: Complex, multipliers: Array) -> Array:
+        """What 1 more of each limit saves. Where it is unmet, that is at most its violation's."""
+        violations = self.limits.violations(y).max(axis=0)
+        most = self.violation_prices * (1 + 2 * STEEPNESS * violations) * self.limits.scales
+        return np.minimum(np.abs(multipliers), np.where(violations > TOLERANCE, most, np.inf))
+
     def harm(self, y: Complex) -> Array:
         """How much worse off than allowed each gauge is. Below 0 where it is not."""
         harm: Array = (self.limits.excess(y) - self.allowed).max(axis=0)

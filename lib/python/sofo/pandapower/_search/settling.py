@@ -9,14 +9,16 @@ from .._model.tables import Complex
 from .optimum import find_optimum
 from .problem import Plan, Problem
 
-_MOST_PLANS = 8
+# Controllers that share a level take turns, for which pandapower allows 30 power flows.
+_MOST_PLANS, _MOST_SHARED_PLANS = 8, 24
 _NEAR_ENOUGH = 1e-3
 
 
 class Settling:
     """Plans on the net's equations, and plans again if the next power flow disagrees."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_alone: bool) -> None:
+        self._is_alone = is_alone
         self.plan: Plan | None = None
         self.given_up = False
         self._readings: list[tuple[Array, Complex]] = []
@@ -32,7 +34,9 @@ class Settling:
         self._readings.append((reading.x, reading.y))
         self.plan = plan = find_optimum(problem, reading)
         x = plan.state.x
-        if len(self._readings) > _MOST_PLANS:
+        # Earlier readings say nothing of a net that another controller has changed since.
+        self.given_up = len(self._readings) > _MOST_SHARED_PLANS
+        if self._is_alone and len(self._readings) > _MOST_PLANS:
             self.given_up = True
             x, _ = min(self._readings, key=lambda seen: problem.rank(seen[1], plan.cost(seen[0])))
         elif len(self._readings) > 1:

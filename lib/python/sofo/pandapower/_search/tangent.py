@@ -37,6 +37,12 @@ class Tangent:
         y = self._y + self.slopes @ (x - self.x)
         return np.where(self.pairs, np.abs(y), y.real)
 
+    def harm(self, x: Array) -> float:
+        """The most that a watched gauge is worse off than allowed, at x."""
+        y = np.full(len(self._problem.limits.scales), np.nan, complex)
+        y[self.gauges] = self.values(x)
+        return float(self._problem.harm(y).max())
+
     def solve(self, agents: Agents, cost: Cost) -> tuple[Array, Array]:
         """The best inputs, and each gauge's multiplier.
 
@@ -122,7 +128,9 @@ def _step_to_rest(
         controller.set_input_quadratic(weights, ahead - half_gradient / weights)
         controller.step_measured(u, plant(u))
         last, u = u, controller.setpoint
-        if (np.abs(u - ahead) <= _SETTLED * sizes).all() and controller.work.finished:
+        if not controller.work.finished:
+            continue
+        if (np.abs(u - ahead) <= _SETTLED * sizes).all():
             break
         run = 0 if weights @ ((ahead - u) * (u - last)) > 0 else run + 1
         ahead = u + max(run - 1, 0) / (run + 2) * (u - last)
