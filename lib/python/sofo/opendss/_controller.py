@@ -101,6 +101,7 @@ class GridController:
         self._steps = steps
         self._records: list[Record] = []
         self._last: State | None = None
+        self._unsolved: list[float] = []
         self.elements, self.controller = tuple(fleet.names), self._loop.controller
         fleet.adopt()
 
@@ -114,7 +115,7 @@ class GridController:
 
         Raises `ConvergenceError` if a solution fails, and warns of limits that cannot be met.
         """
-        engine, first = self._engine, len(self._records)
+        engine, first, self._unsolved = self._engine, len(self._records), []
         if time_steps is None:
             time_steps = 1 if engine.is_snapshot else engine.dss.Solution.Number()
         try:
@@ -127,6 +128,7 @@ class GridController:
         except ConvergenceError as error:
             error.results = Results(self._fleet, self._meters, self._records[first:])
             raise
+        _warn_of_unsolved(self._unsolved)
         _warn_of_unmet(self._records[first:])
         return Results(self._fleet, self._meters, self._records[first:])
 
@@ -134,26 +136,49 @@ class GridController:
         engine, fleet, loop = self._engine, self._fleet, self._loop
         try:
             with engine.looking_ahead():
-                engine.solve("without control")
-                if self._steps is None:
-                    engine.let_controls_act("without control")
-                loop.pose(fleet.offers())
-                free = State(loop.agents.wanted, self._meters.read())
-                power = settle(loop, free).power if self._steps is None else self._follow(free)
+                start = self._find_start()
+                power = settle(loop, start).power if self._steps is None else self._follow(start)
             engine.commit()
             self._last = State(power, self._meters.read())
             return self._record(self._last)
         finally:
             fleet.release()
 
-    def _follow(self, free: State) -> Array:
+    def _find_start(self) -> State:
+        """Poses the time step. It starts uncontrolled, unless a running loop goes on."""
+        engine, loop, failure = self._engine, self._loop, None
+        positions = engine.positions()
+        try:
+            self._solve_start("without control")
+        except ConvergenceError as error:
+            failure = error
+        loop.pose(self._fleet.offers())  # They do not depend on the voltages.
+        if self._steps is not None and self._last is not None:
+            return self._last
+        power = loop.agents.wanted
+        if failure is not None:
+            power = loop.agents.clip(np.zeros(power.size)).reshape(-1, 2)
+            engine.move_to(positions)
+            self._fleet.steer(power)
+            try:
+                self._solve_start("with the units off")
+            except ConvergenceError:
+                raise failure from None
+            self._unsolved.append(engine.hour)
+        return State(power, self._meters.read())
+
+    def _solve_start(self, what: str) -> None:
+        self._engine.solve(what)
+        if self._steps is None:
+            self._engine.let_controls_act(what)
+
+    def _follow(self, state: State) -> Array:
         """The feedback steps of a real controller, which cannot try a setpoint out."""
-        loop = self._loop
+        loop, values = self._loop, self._meters.values(state.reading.y)
         if self._last is None:
-            loop.start(free)
-        state = self._last or free
+            loop.start(state)
         loop.linearize(state)
-        loop.limit(self._meters.values(state.reading.y))
+        loop.limit(values, np.where(loop.out_of_reach(values), np.inf, 0))
         for _ in range(1, self._steps or 1):
             state = loop.measure(loop.step(state))
         power = loop.step(state)
@@ -178,9 +203,10 @@ class GridController:
     def _active_limits(self, values: Array) -> list[ActiveLimit]:
         meters, report = self._meters, self.controller.limit_report
         states, prices = report.states[: len(values)], report.multipliers[: len(values)]
-        if self._steps is None:  # At rest, the circuit itself shows what was met.
-            broken = np.abs(excess(meters, values)) > 1
-            states = np.where(broken, Limit.UNMET, np.minimum(states, Limit.BINDING))
+        unmet = np.abs(excess(meters, values)) > 1
+        if self._steps is not None:  # A running loop may pass a limit that it can meet.
+            unmet &= (states == Limit.UNMET) | self._loop.out_of_reach(values)
+        states = np.where(unmet, Limit.UNMET, np.minimum(states, Limit.BINDING))
         limits = []
         for j in np.flatnonzero(states):
             unit = 1 if meters.is_voltage[j] else 100
@@ -196,6 +222,16 @@ class GridController:
 def _check_choice(name: str, value: object, *choices: str) -> None:
     if value not in choices:
         raise ArgumentError(f"{name} is {value!r}, but must be one of {choices}")
+
+
+def _warn_of_unsolved(hours: list[float]) -> None:
+    if hours:
+        more = f" and in {len(hours) - 1} more time steps" if len(hours) > 1 else ""
+        message = (
+            f"OpenDSS did not converge without control at hour {hours[0]:g}{more}; "
+            "steering began with the units off instead, and did converge"
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
 def _warn_of_unmet(records: list[Record]) -> None:

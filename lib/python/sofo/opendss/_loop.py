@@ -4,14 +4,14 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import Array, pack
 from .._constants import Method
 from .._controller import Controller
 from .._errors import ArgumentError
 from .._steering import Agents, Aim, fair_relief
-from ._engine import Engine
+from ._engine import Engine, Positions
 from ._fleet import Fleet
 from ._meters import Meters, Reading
 from ._slopes import Slopes
@@ -19,6 +19,7 @@ from ._slopes import Slopes
 Response = Callable[[Array, Array], tuple[ArrayLike, ArrayLike]]
 
 _DITHER = 0.01  # Of a unit's rating.
+_STIFF = 0.01  # Of the units' effect on the node that they move most.
 
 
 class State(NamedTuple):
@@ -44,6 +45,7 @@ class Loop:
         self._response, self._learn, self._settings = response, learn, settings
         self._aim, self._relief = aim, np.ones(len(fleet.names))
         self.slopes: Slopes | None = None
+        self._positions: Positions | None = None
         defaults: dict[str, Any] = {"step_size": "auto", "compliant_inputs": response is None}
         self.controller = Controller(
             2 * len(fleet.names), meters.n_outputs, method=Method.PREDICTIVE, **defaults | settings
@@ -69,6 +71,20 @@ class Loop:
         self.controller.set_limits(np.append(lower[:n], -free), np.append(upper[:n], free))
         self.controller.set_magnitude_limits(*meters.pairs, upper[n:])
 
+    def out_of_reach(self, values: Array) -> NDArray[np.bool_]:
+        """Voltage limits that cannot be met, at nodes that the units hardly move.
+
+        The least violation would give up all energy for next to nothing there.
+        """
+        meters, n = self.meters, len(self.meters.nodes)
+        beyond = np.abs(values - np.clip(values, meters.lower, meters.upper))[:n]
+        hopeless = np.zeros(len(values), bool)
+        if (beyond > 0).any():
+            c = self.slopes.c if self.slopes else self.controller.sensitivity_dense
+            reach = np.abs(c[:n]) @ (self.agents.upper - self.agents.lower).ravel()
+            hopeless[:n] = (reach < beyond) & (reach < _STIFF * reach.max())
+        return hopeless
+
     def start(self, state: State) -> None:
         """Forgets earlier steps, and goes on from this state."""
         self.controller.reset()
@@ -92,7 +108,10 @@ class Loop:
 
     def step(self, state: State) -> Array:
         """Takes one feedback step, and returns what the units give for the new setpoint."""
-        self.controller.step_measured(state.power.ravel(), state.reading.y)
+        y = state.reading.y
+        if self._learn and self._controls_moved():
+            y = np.full_like(y, np.nan)
+        self.controller.step_measured(state.power.ravel(), y)
         power = self.controller.setpoint.reshape(-1, 2)
         if self._aim.objective == "fair":
             self._share_fairly(power, state.reading.y)
@@ -107,6 +126,16 @@ class Loop:
                 unit = self.fleet.names[np.argmin(np.isfinite(power[:, k]))]
                 raise ArgumentError(f"{name} is not finite for {unit}")
         return self.agents.clip(power).reshape(-1, 2)
+
+    def _controls_moved(self) -> bool:
+        """Regulators answer the units, so their steps would be learnt as the units' own effect.
+
+        A withheld reading spoils the changes on both sides of it, so the next one can be used.
+        """
+        before, now = self._positions, self.engine.positions()
+        moved = before not in (None, now)
+        self._positions = None if moved else now
+        return moved
 
     def _share_fairly(self, power: Array, y: Array) -> None:
         pulls, (first, second) = self.controller.limit_report.multipliers, self.meters.pairs

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._arguments import Array
+from ._engine import ConvergenceError
 from ._loop import Loop, State
 from ._meters import Meters
 
@@ -10,6 +11,7 @@ _TOLERANCE_PU, _TOLERANCE_LOADING = 1e-4, 1e-3
 _AT_REST = 2e-4  # A move, as a share of a unit's rating.
 _MOST_STEPS = 40
 _MOST_ROUNDS = 6
+_MOST_HALVINGS = 4
 _AMBITIONS = (1.0, 0.5, 0.25)
 
 
@@ -26,15 +28,19 @@ def excess(meters: Meters, values: Array) -> Array:
 def settle(loop: Loop, free: State) -> State:
     """Steers from the uncontrolled state `free`, and leaves the circuit in the state returned.
 
+    Where that state has no solution, `free` has the units turned off instead.
+
     The least violation may buy one limit with another. If that makes the highest voltage, the
     lowest or the highest loading worse, each limit is asked for only a share of what it gained.
     """
     meters, positions = loop.meters, loop.engine.positions()
     values = meters.values(free.reading.y)
     before = excess(meters, values)
-    if (np.abs(before) <= 1).all():
+    left_alone = np.array_equal(free.power, loop.agents.wanted)
+    if left_alone and (np.abs(before) <= 1).all():
         loop.start(free)
         return free
+    loop.linearize(free, anywhere=True)
 
     def attempt(allowance: Array) -> tuple[State, Array]:
         loop.engine.move_to(positions)
@@ -42,7 +48,7 @@ def settle(loop: Loop, free: State) -> State:
         state = _come_to_rest(loop, free)
         return state, excess(meters, meters.values(state.reading.y))
 
-    state, after = attempt(np.zeros_like(before))
+    state, after = attempt(np.where(loop.out_of_reach(values), np.abs(before) + 0.5, 0))
     gained = np.maximum(np.abs(before) - np.abs(after), 0)
     for ambition in _AMBITIONS:
         if _no_worse(meters, after, before):
@@ -52,7 +58,10 @@ def settle(loop: Loop, free: State) -> State:
     if cured or (_no_worse(meters, after, before) and (np.abs(before) - np.abs(after) > 1).any()):
         return state
     loop.engine.move_to(positions)
-    loop.fleet.release()
+    if left_alone:
+        loop.fleet.release()
+    else:
+        loop.fleet.steer(free.power)
     loop.start(free)
     return free
 
@@ -67,7 +76,6 @@ def _no_worse(meters: Meters, after: Array, before: Array) -> bool:
 
 def _come_to_rest(loop: Loop, state: State) -> State:
     """Units are fast and regulators slow, so they take turns."""
-    loop.linearize(state, anywhere=True)
     for _ in range(_MOST_ROUNDS):
         state = _iterate(loop, state)
         if loop.linearize(state):
@@ -81,8 +89,19 @@ def _come_to_rest(loop: Loop, state: State) -> State:
 def _iterate(loop: Loop, state: State) -> State:
     loop.start(state)
     for _ in range(_MOST_STEPS):
-        last, state = state, loop.measure(loop.step(state))
+        last, state = state, _approach(loop, state, loop.step(state))
         moves = np.abs(state.power - last.power).max(axis=1) / loop.agents.rating
         if moves.max() < _AT_REST and loop.controller.work.finished:
             break
     return state
+
+
+def _approach(loop: Loop, state: State, power: Array) -> State:
+    """Goes as much of the way to `power` as OpenDSS has a solution for."""
+    for _ in range(_MOST_HALVINGS):
+        try:
+            return loop.measure(power)
+        except ConvergenceError:
+            power = (state.power + power) / 2
+            loop.controller.set_setpoint(power.ravel())
+    return loop.measure(state.power)
