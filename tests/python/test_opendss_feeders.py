@@ -53,7 +53,7 @@ def test_ieee_123_with_moving_regulators(study):
     assert ours.energy.delivered_kwh.sum() > 0.99 * free.energy.delivered_kwh.sum()
 
 
-@pytest.mark.parametrize("sensitivity", ["perturbed"])
+@pytest.mark.parametrize("sensitivity", ["perturbed", "learnt"])
 def test_ieee_123_from_a_cold_start_in_full_sun(study, sensitivity):
     """The regulators are frozen where the sun has put them, which leaves 1.057 pu."""
 
