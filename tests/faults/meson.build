@@ -15,10 +15,13 @@ thinning = get_option('b_sanitize') == 'none' ? 1 : 5
 
 long_faults = thinning == 1 ? ['storm', 'wild'] : []
 
-foreach topic : ['memory', 'storm', 'threads', 'wild']
+foreach topic : ['memory', 'stored', 'storm', 'threads', 'wild']
   test(topic,
     executable('test_' + topic, 'test_@0@.c'.format(topic),
-      c_args: '-DTHINNING=@0@'.format(thinning),
+      c_args: [
+        '-DTHINNING=@0@'.format(thinning),
+        '-DFIXTURES="@0@"'.format(meson.current_source_dir() / '../fixtures'),
+      ],
       link_with: checked_loop,
       dependencies: [closed_loop_dep, test_support_dep, dependency('threads')],
     ),

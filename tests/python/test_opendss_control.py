@@ -181,6 +181,28 @@ def test_a_solution_that_does_not_converge_says_so_and_loses_nothing():
     assert controller.run(1).p_kw.loc[3].item() == pytest.approx(325, abs=1)
 
 
+def test_a_circuit_with_no_uncontrolled_solution_is_steered_from_its_units_off():
+    dss = one_line(f"New Generator.g {SITE} kw=30000")
+    with pytest.warns(RuntimeWarning, match="did not converge without control"):
+        results = GridController(dss).run()
+    # Both limits bind: 1,050 V at the bus, and 400 A through 0.5 ohm to the source's 1,000 V.
+    active_amperes = (1050**2 + (0.5 * 400) ** 2 - 1000**2) / (2 * 1050 * 0.5)
+    assert results.p_kw.iloc[0].item() == pytest.approx(3 * 1.05 * active_amperes, rel=0.005)
+
+
+def test_no_energy_is_spent_on_a_node_that_the_units_cannot_move():
+    dss = one_line(
+        "Vsource.source.pu=1.02",
+        "New Line.far bus1=sourcebus bus2=far r1=0.5 r0=0.5 x1=0 x0=0 c1=0 c0=0",
+        f"New Generator.fixed {SITE} bus1=far kw=600",
+        f"New Generator.g {SITE} kw=60",
+        "CalcVoltageBases",
+    )
+    with pytest.warns(LimitWarning, match="far"):
+        results = GridController(dss, "Generator.g", objective="energy").run()
+    assert results.p_kw.iloc[0].item() == pytest.approx(60, rel=1e-3)
+
+
 def test_controls_that_do_not_come_to_rest_are_named():
     dss = compiled(STREET, REGULATOR, "RegControl.r.band=0.01", "Set MaxControlIter=2", NOON)
     with pytest.raises(ConvergenceError, match="controls still moved after MaxControlIter"):
