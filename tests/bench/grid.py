@@ -137,16 +137,17 @@ def large_net() -> None:
     own = {objective: timed(controlled, objective=objective) for objective in OBJECTIVES}
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     print(f"The process's peak is {gigabytes:.2f} GB", verdict(gigabytes, 1.5))
-    for objective, ours in own.items():
-        with mock.patch.object(Tangent, "solve", solve_in_cvxpy):
-            theirs = timed(controlled, objective=objective)
-        for solver, (seconds, net) in (("sofo", ours), ("CVXPY", theirs)):
-            end, flows = net.controller.object[0].history.net.loc[0], seconds / one_flow
-            print(
-                f"{objective:10}{solver:6}{end.max_loading_percent:8.3f}%  cost {end.cost:<10.5g}",
-                f"curtailed {end.curtailed_mw:.3f} MW {seconds:6.2f} s {flows:6.1f} power flows",
-                verdict(flows, 50) if solver == "sofo" else "",
-            )
+    rows = [(objective, "sofo", *run) for objective, run in own.items()]
+    # With energy as the aim, CVXPY takes minutes.
+    with mock.patch.object(Tangent, "solve", solve_in_cvxpy):
+        rows.append(("quadratic", "CVXPY", *timed(controlled)))
+    for objective, solver, seconds, net in rows:
+        end, flows = net.controller.object[0].history.net.loc[0], seconds / one_flow
+        print(
+            f"{objective:10}{solver:6}{end.max_loading_percent:8.3f}%  cost {end.cost:<10.5g}",
+            f"curtailed {end.curtailed_mw:.3f} MW {seconds:6.2f} s {flows:6.1f} power flows",
+            verdict(flows, 50) if solver == "sofo" else "",
+        )
 
 
 def main() -> None:
