@@ -63,6 +63,7 @@ sofo_sources = files(
   'stages/predictive/estimates/habits.c',
   'stages/predictive/estimates/lags.c',
   'stages/predictive/estimates/repeats.c',
+  'stages/predictive/hedge.c',
   'stages/predictive/leeway.c',
   'stages/predictive/levels/branching.c',
   'stages/predictive/levels/candidates.c',

@@ -15,6 +15,7 @@ typedef struct sofo_magnitudes {
     /* Scratch. */
     double *margins;
     double *trial_multipliers;
+    double *hedge_multipliers;
 } sofo_magnitudes;
 
 #endif

@@ -9,9 +9,6 @@
 #include "parts/sensitivities/sensitivity.h"
 #include "stages/predictive/estimates/ranges.h"
 
-/* What the agents cannot narrow leaves this share of a band free. */
-#define LEAST_BAND 0.1
-
 /* Writes the spread and the outputs' variance, and to `chance` what randomness added to them. */
 static sofo_status find_variance(sofo_margins *margins, sofo_problem *problem,
                                  const sofo_outlook *outlook, sofo_program *program, double *chance)
@@ -105,26 +102,29 @@ static sofo_status find_risky_margins(sofo_margins *margins, sofo_problem *probl
     return SOFO_OK;
 }
 
-/* Each side counts the shortfalls that would harm it, were they made good, and none that help. */
+sofo_status sofo_margins_of_changes(sofo_problem *problem, double *changes, double *sides)
+{
+    const size_t m = problem->context.n_outputs;
+    SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, changes, sides + m));
+    for (size_t i = 0; i < problem->context.n_inputs; ++i) {
+        changes[i] = fabs(changes[i]);
+    }
+    SOFO_TRY(sofo_multiply_all(problem, SOFO_ABSOLUTE, changes, sides));
+    for (size_t j = 0; j < m; ++j) {
+        const double net = sides[m + j];
+        sides[m + j] = sofo_clamp(0.5 * (sides[j] - net), 0.0, SOFO_VAST);
+        sides[j] = sofo_clamp(0.5 * (sides[j] + net), 0.0, SOFO_VAST);
+    }
+    return SOFO_OK;
+}
+
 static sofo_status find_returns(sofo_margins *margins, sofo_problem *problem,
                                 const sofo_outlook *outlook)
 {
-    const size_t m = problem->context.n_outputs;
-    double *const returns = margins->returns;
     for (size_t i = 0; i < problem->context.n_inputs; ++i) {
         margins->inputs[i] = sofo_falls_short(outlook, i) ? outlook->habits->offset[i] : 0.0;
     }
-    SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, margins->inputs, returns + m));
-    for (size_t i = 0; i < problem->context.n_inputs; ++i) {
-        margins->inputs[i] = fabs(margins->inputs[i]);
-    }
-    SOFO_TRY(sofo_multiply_all(problem, SOFO_ABSOLUTE, margins->inputs, returns));
-    for (size_t j = 0; j < m; ++j) {
-        const double net = returns[m + j];
-        returns[m + j] = sofo_clamp(0.5 * (returns[j] - net), 0.0, SOFO_VAST);
-        returns[j] = sofo_clamp(0.5 * (returns[j] + net), 0.0, SOFO_VAST);
-    }
-    return SOFO_OK;
+    return sofo_margins_of_changes(problem, margins->inputs, margins->returns);
 }
 
 /* Of one limit: what the root takes, and the part of it that does not go with the variance. */
@@ -151,7 +151,7 @@ SOFO_KERNEL(draw_sides,
     double *const slopes = program->slopes;
 #pragma omp simd
     for (size_t j = 0; j < m; ++j) {
-        const double room = (1.0 - LEAST_BAND) * (bounds[j] + bounds[m + j]);
+        const double room = (1.0 - SOFO_LEAST_BAND) * (bounds[j] + bounds[m + j]);
         const double rest_up = sofo_min(margins.rest[j], 0.5 * room);
         const double rest_down = sofo_min(margins.rest[m + j], 0.5 * room);
         const double left = room - rest_up - rest_down;
@@ -196,7 +196,7 @@ static void draw_disc(const sofo_margins *margins, size_t m, const sofo_outlook 
         returns += sqrt(share) * margins->returns[side];
         known &= forecast->n_unknown == 0 || !forecast->unknown[j];
     }
-    const double room = (1.0 - LEAST_BAND) * radius;
+    const double room = (1.0 - SOFO_LEAST_BAND) * radius;
     const root margin = take_root(of_agents, sofo_min(sqrt(rest), room));
     const double fixed = sofo_min(margin.fixed + returns, room);
     disc->slopes[0] *= margin.inverse;

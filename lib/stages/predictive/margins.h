@@ -5,6 +5,9 @@
 #include "stages/predictive/estimates/errors.h"
 #include "stages/predictive/outlook.h"
 
+/* What the agents cannot narrow leaves this share of a band free. */
+#define SOFO_LEAST_BAND 0.1
+
 typedef struct sofo_margins {
     sofo_errors errors;
 
@@ -28,6 +31,12 @@ typedef struct sofo_margins {
 /* Writes the program's base, bounds, slopes, spread and discs. */
 sofo_status sofo_margins_draw(sofo_margins *margins, sofo_problem *problem,
                               const sofo_outlook *outlook, sofo_program *program);
+
+/*
+ * For changes of the inputs that may or may not come: each side's sum of those that would harm it.
+ * Uses up `changes`.
+ */
+sofo_status sofo_margins_of_changes(sofo_problem *problem, double *changes, double *sides);
 
 /*
  * Linearizing a margin leaves out its curvature, without which long steps would swing between

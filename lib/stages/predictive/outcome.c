@@ -113,8 +113,7 @@ static double doubt_of(const sofo_outcome *outcome, const sofo_workspace *work,
 }
 
 void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work,
-                         const sofo_outlook *outlook, const sofo_margins *margins,
-                         sofo_ending ending)
+                         const sofo_outlook *outlook, const sofo_margins *margins, bool final)
 {
     const size_t m = work->problem->context.n_outputs;
     enter_free(outcome, work, outlook, margins);
@@ -125,9 +124,8 @@ void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work
             k < 2 * m ? margins->sides[k] : outlook->magnitudes->margins[k - 2 * m];
         const double missing =
             standing.excess - standing.tolerance - doubt_of(outcome, work, outlook, k);
-        const bool unmet =
-            ending.final && (missing > margin || (missing > (1.0 - KEPT_MARGIN) * margin &&
-                                                  is_broken_now(work, outlook, k)));
+        const bool unmet = final && (missing > margin || (missing > (1.0 - KEPT_MARGIN) * margin &&
+                                                          is_broken_now(work, outlook, k)));
         const bool binds = standing.multiplier > 0.0;
         const entry limit = {
             .state = unmet ? SOFO_LIMIT_UNMET : (binds ? SOFO_LIMIT_BINDING : SOFO_LIMIT_FREE),
@@ -147,6 +145,10 @@ void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work
     }
     outcome->numbers.next[SEVERITY] = work->duals->severity;
     outcome->numbers.next[WORTH] = work->program->worth;
+}
+
+void sofo_outcome_record_work(const sofo_outcome *outcome, sofo_ending ending)
+{
     outcome->numbers.next[ROUNDS] = sofo_min((double)ending.rounds, UINT32_MAX);
     outcome->numbers.next[FINISHED] = ending.finished;
 }

@@ -27,16 +27,17 @@ sofo_duals sofo_outcome_resume(const sofo_outcome *outcome, size_t m,
  * resting. */
 double sofo_outcome_steady_worth(const sofo_outcome *outcome, double worth);
 
-/* How the solve ended. */
+/* `final`: no later step would do more for a limit that is still broken. */
+void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work,
+                         const sofo_outlook *outlook, const sofo_margins *margins, bool final);
+
+/* How the step's solves ended. */
 typedef struct sofo_ending {
     size_t rounds;
     bool finished;
-    bool final; /* No later step would do more for a limit that is still broken. */
 } sofo_ending;
 
-void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work,
-                         const sofo_outlook *outlook, const sofo_margins *margins,
-                         sofo_ending ending);
+void sofo_outcome_record_work(const sofo_outcome *outcome, sofo_ending ending);
 
 void sofo_outcome_commit(sofo_outcome *outcome);
 void sofo_outcome_visit(const sofo_outcome *outcome, size_t m, const sofo_visitor *visitor);

@@ -24,10 +24,15 @@ static inline bool sofo_any_capped(const sofo_outlook *outlook)
     return outlook->view->headroom != NULL || outlook->habits->any_silent;
 }
 
+static inline bool sofo_acts_as_cap(const sofo_outlook *outlook, size_t i)
+{
+    return sofo_is_capped(outlook->view, i) || outlook->habits->silent[i];
+}
+
 /* Its setpoint asks for more than it gives, so it may give that much more at any time. */
 static inline bool sofo_falls_short(const sofo_outlook *outlook, size_t i)
 {
-    return (sofo_is_capped(outlook->view, i) || outlook->habits->silent[i]) &&
+    return sofo_acts_as_cap(outlook, i) &&
            outlook->habits->offset[i] * outlook->view->answered[i] > 0.0;
 }
 

@@ -7,6 +7,7 @@
 #include "base/refusal.h"
 #include "stages/effects/fit.h"
 #include "stages/predictive/aim.h"
+#include "stages/predictive/hedge.h"
 #include "stages/predictive/leeway.h"
 #include "stages/predictive/outcome.h"
 #include "stages/predictive/stakes.h"
@@ -21,6 +22,7 @@ typedef struct predictor {
 
     /* Scratch. */
     sofo_aim aim;
+    sofo_hedge hedge;
     sofo_window window;
     sofo_program program;
     sofo_workspace work;
@@ -62,28 +64,50 @@ static sofo_status state_program(predictor *self, sofo_problem *problem,
     return SOFO_OK;
 }
 
+static sofo_status round_to_levels(sofo_stages *stages, const sofo_outlook *outlook,
+                                   sofo_workspace *work, sofo_budget *budget)
+{
+    if (sofo_levels_of(stages) == NULL) {
+        return SOFO_OK;
+    }
+    double *const discs =
+        outlook->magnitudes != NULL ? outlook->magnitudes->trial_multipliers : NULL;
+    return sofo_levels_choose(stages, outlook->view, work, discs, budget);
+}
+
 static sofo_status solve(predictor *self, sofo_stages *stages, const sofo_outlook *outlook,
-                         sofo_duals *duals)
+                         sofo_duals *duals, sofo_budget *budget)
 {
     sofo_problem *const problem = &stages->problem;
     sofo_workspace *const work = &self->work;
-    const sofo_levels *const levels = sofo_levels_of(stages);
-    sofo_budget budget = {.rounds = problem->work_limit};
-    sofo_leeway_open(&self->window, problem, outlook, levels);
+    sofo_leeway_open(&self->window, problem, outlook, sofo_levels_of(stages));
     sofo_solver_open(work, problem, &self->program, duals);
-    SOFO_TRY(sofo_solve_and_weigh(work, &budget));
+    SOFO_TRY(sofo_solve_and_weigh(work, budget));
+    const bool final =
+        !budget->ran_out &&
+        !sofo_leeway_holds_back(problem, outlook, self->program.point, work->z, work->u);
+    SOFO_TRY(round_to_levels(stages, outlook, work, budget));
+    sofo_outcome_record(&self->outcome, work, outlook, &self->margins, final);
+    return SOFO_OK;
+}
 
-    sofo_ending ending;
-    ending.final = !budget.ran_out &&
-                   !sofo_leeway_holds_back(problem, outlook, self->program.point, work->z, work->u);
-    if (levels != NULL) {
-        double *const discs =
-            outlook->magnitudes != NULL ? outlook->magnitudes->trial_multipliers : NULL;
-        SOFO_TRY(sofo_levels_choose(stages, outlook->view, work, discs, &budget));
+/* The reports and the next step's multipliers stay those of the plan. */
+static sofo_status hedge(predictor *self, sofo_stages *stages, const sofo_outlook *outlook,
+                         sofo_budget *budget, double *next)
+{
+    sofo_problem *const problem = &stages->problem;
+    sofo_workspace *const work = &self->work;
+    bool leans;
+    SOFO_TRY(sofo_hedge_test(&self->hedge, outlook, work, &self->program, &leans));
+    if (!leans) {
+        return SOFO_OK;
     }
-    ending.rounds = problem->work_limit - budget.rounds;
-    ending.finished = !budget.ran_out;
-    sofo_outcome_record(&self->outcome, work, outlook, &self->margins, ending);
+    sofo_leeway_open(&self->window, problem, outlook, sofo_levels_of(stages));
+    sofo_duals duals = sofo_hedge_restate(&self->hedge, outlook, work, &self->program);
+    sofo_solver_open(work, problem, &self->program, &duals);
+    SOFO_TRY(sofo_solve_and_weigh(work, budget));
+    SOFO_TRY(round_to_levels(stages, outlook, work, budget));
+    sofo_copy(problem->context.n_inputs, sofo_hedge_choose(&self->hedge, outlook, work), next);
     return SOFO_OK;
 }
 
@@ -105,9 +129,16 @@ static sofo_status plan(void *data, sofo_stages *stages, const sofo_view *view, 
         sofo_outcome_resume(&self->outcome, problem->context.n_outputs, outlook.magnitudes);
     SOFO_TRY(estimate(self, stages, &outlook));
     SOFO_TRY(state_program(self, problem, &outlook, &duals));
-    SOFO_TRY(solve(self, stages, &outlook, &duals));
+    sofo_budget budget = {.rounds = problem->work_limit};
+    SOFO_TRY(solve(self, stages, &outlook, &duals, &budget));
     sofo_copy(problem->context.n_inputs, self->work.u, next);
     problem->window = caps;
+    if (budget.rounds > 0 && sofo_any_capped(&outlook)) {
+        SOFO_TRY(hedge(self, stages, &outlook, &budget, next));
+        problem->window = caps;
+    }
+    const sofo_ending ending = {problem->work_limit - budget.rounds, !budget.ran_out};
+    sofo_outcome_record_work(&self->outcome, ending);
     return SOFO_OK;
 }
 
@@ -190,6 +221,7 @@ sofo_status sofo_predictive_allocate(sofo_stages *stages, void **block)
         SOFO_EVIDENCE_ARRAYS(head.evidence, n, m),
         SOFO_FIT_ARRAYS(head.fit, n, m),
         SOFO_AIM_ARRAYS(head.aim, n, m),
+        SOFO_HEDGE_ARRAYS(head.hedge, n, m),
         SOFO_WINDOW_ARRAYS(head.window, n),
         SOFO_PROGRAM_ARRAYS(head.program, n, m),
         SOFO_WORKSPACE_ARRAYS(head.work, n, m, capacity),

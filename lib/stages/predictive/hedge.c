@@ -1,0 +1,103 @@
+/*
+ * A cap has proved only what lies between 0 and its reading. The rest of what a plan expects of it
+ * is its growth, which a full battery or a weak sun withholds. So the growth is asked for first,
+ * and the moves that lean on it follow once a reading shows it.
+ */
+#include "hedge.h"
+
+#include "base/refusal.h"
+#include "parts/sets/projection.h"
+#include "stages/predictive/estimates/ranges.h"
+#include "stages/predictive/margins.h"
+
+/* A hedge must still ask for this share of the plan's growth. */
+#define LEAST_TRIAL 0.1
+
+static double growth(const sofo_outlook *outlook, const double *u, size_t i)
+{
+    const double x = outlook->habits->x[i];
+    const double expected = sofo_tame(u[i]) - outlook->habits->offset[i];
+    const double proved = sofo_clamp(expected, sofo_min(x, 0.0), sofo_max(x, 0.0));
+    return sofo_acts_as_cap(outlook, i) ? expected - proved : 0.0;
+}
+
+static double total_growth(const sofo_outlook *outlook, const sofo_workspace *work, const double *u)
+{
+    double total = 0.0;
+    for (size_t i = 0; i < work->problem->context.n_inputs; ++i) {
+        total += fabs(growth(outlook, u, i)) / work->program->span[i];
+    }
+    return total;
+}
+
+static void draw_in(const double *harms, const sofo_workspace *work, sofo_program *program)
+{
+    const size_t m = work->problem->context.n_outputs;
+    for (size_t j = 0; j < m; ++j) {
+        const double band = program->bounds[j] + program->bounds[m + j];
+        const double room = (1.0 - SOFO_LEAST_BAND) * sofo_max(band, 0.0);
+        const double rise = sofo_min(harms[j], room);
+        program->bounds[j] -= rise;
+        program->bounds[m + j] -= sofo_min(harms[m + j], room - rise);
+    }
+    for (sofo_disc *disc = program->discs; disc < program->discs + program->n_discs; ++disc) {
+        double planned = 0.0;
+        double harmed = 0.0;
+        for (size_t t = 0; t < 2; ++t) {
+            const size_t j = disc->outputs[t];
+            const double level = work->level[j];
+            const double farthest = sofo_max(level + harms[j], harms[m + j] - level);
+            planned += level * level;
+            harmed += farthest * farthest;
+        }
+        const double harm = sofo_tame(sqrt(harmed)) - sofo_tame(sqrt(planned));
+        disc->bound -= sofo_min(harm, (1.0 - SOFO_LEAST_BAND) * disc->bound);
+    }
+}
+
+sofo_status sofo_hedge_test(const sofo_hedge *hedge, const sofo_outlook *outlook,
+                            sofo_workspace *work, sofo_program *program, bool *leans)
+{
+    const size_t n = work->problem->context.n_inputs;
+    *leans = false;
+    if (total_growth(outlook, work, work->u) == 0.0) {
+        return SOFO_OK;
+    }
+    const double penalty = sofo_solver_verdict(work).penalty;
+    sofo_copy(n, work->u, hedge->plan);
+    for (size_t i = 0; i < n; ++i) {
+        hedge->inputs[i] = -growth(outlook, hedge->plan, i);
+    }
+    SOFO_TRY(sofo_margins_of_changes(work->problem, hedge->inputs, hedge->sides));
+    draw_in(hedge->sides, work, program);
+    SOFO_TRY(sofo_solver_settle_on(work, hedge->plan));
+    *leans = sofo_solver_verdict(work).penalty > penalty;
+    return SOFO_OK;
+}
+
+sofo_duals sofo_hedge_restate(const sofo_hedge *hedge, const sofo_outlook *outlook,
+                              const sofo_workspace *work, sofo_program *program)
+{
+    const sofo_problem *const problem = work->problem;
+    for (size_t i = 0; i < problem->context.n_inputs; ++i) {
+        const double from = outlook->view->iterate[i];
+        const double to = hedge->plan[i];
+        sofo_window_narrow(problem->window, i, sofo_min(from, to), sofo_max(from, to));
+        program->point[i] = to;
+    }
+    program->n_goals = 0;
+    sofo_duals duals = {.sides = hedge->sides, .severity = work->duals->severity};
+    sofo_clear(2 * problem->context.n_outputs, duals.sides);
+    if (outlook->magnitudes != NULL) {
+        duals.discs = outlook->magnitudes->hedge_multipliers;
+        sofo_clear(2 * program->n_discs, duals.discs);
+    }
+    return duals;
+}
+
+const double *sofo_hedge_choose(const sofo_hedge *hedge, const sofo_outlook *outlook,
+                                const sofo_workspace *work)
+{
+    const double planned = total_growth(outlook, work, hedge->plan);
+    return total_growth(outlook, work, work->u) >= LEAST_TRIAL * planned ? work->u : hedge->plan;
+}
