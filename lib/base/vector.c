@@ -86,3 +86,25 @@ size_t sofo_next_nonzero(const sofo_context *context, size_t n, const double *va
     }
     return start;
 }
+
+SOFO_KERNEL(seek,
+            (const sofo_context *context, size_t n, const double *values, double lower,
+             double upper, bool *any),
+            (context, n, values, lower, upper, any))
+{
+    (void)context;
+    uint64_t seen = 0;
+#pragma omp simd reduction(| : seen)
+    for (size_t i = 0; i < n; ++i) {
+        seen |= sofo_bits(((values[i] > lower) & (values[i] < upper)) ? 1.0 : 0.0);
+    }
+    *any = seen != 0;
+}
+
+bool sofo_any_between(const sofo_context *context, size_t n, const double *values, double lower,
+                      double upper)
+{
+    bool any;
+    seek(context, n, values, lower, upper, &any);
+    return any;
+}

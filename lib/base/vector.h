@@ -140,6 +140,10 @@ void sofo_zero_flagged(size_t n, const uint8_t *flags, double *values);
 /* The first index from `start` on whose value is not 0, or n. It is quick where most are 0. */
 size_t sofo_next_nonzero(const sofo_context *context, size_t n, const double *values, size_t start);
 
+/* Whether any value lies strictly between the two bounds. */
+bool sofo_any_between(const sofo_context *context, size_t n, const double *values, double lower,
+                      double upper);
+
 /* The index of the first NaN or infinity, or n. */
 size_t sofo_first_not_finite(const sofo_context *context, size_t n, const double *values);
 

@@ -29,24 +29,11 @@ double sofo_dormancy(const sofo_view *view, size_t i)
     return refuses ? 1.0 - activity / DORMANT_BELOW : 0.0;
 }
 
-SOFO_KERNEL(find_any, (const sofo_context *context, const double *mean, bool *any),
-            (context, mean, any))
-{
-    const size_t n = context->n_inputs;
-    uint64_t below = 0;
-#pragma omp simd reduction(| : below)
-    for (size_t i = 0; i < n; ++i) {
-        below |= sofo_bits(mean[i] < DORMANT_BELOW ? 1.0 : 0.0);
-    }
-    *any = below != 0;
-}
-
 void sofo_dormant_wake(const sofo_context *context, const sofo_view *view, double alpha,
                        const double *alphas, const double *gradient, double *slope)
 {
-    bool any;
-    find_any(context, view->moments.mean, &any);
-    if (!any || view->ignores_ratios) {
+    if (view->ignores_ratios || !sofo_any_between(context, context->n_inputs, view->moments.mean,
+                                                  -DORMANT_BELOW, DORMANT_BELOW)) {
         return;
     }
     const double speed = alphas != NULL ? view->tuning->speed : USUAL_SPEED;

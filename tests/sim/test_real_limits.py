@@ -1,5 +1,7 @@
 """The predictive method's limits under measured load and sun, against a NumPy model of it."""
 
+from itertools import product
+
 from tool import DATA, InFolder, energy, main_with_data, reference_day, run
 
 LIMIT = "--voltage-limit 0.95,1.05 --risk 0.001"
@@ -41,24 +43,19 @@ class Limits(InFolder):
                 assert ours["outside_rate"] <= (0.002 if period <= 10 else theirs["outside_rate"])
                 assert energy(ours) > energy(theirs)
 
+    def assert_risk_and_energy(self, laws, periods):
+        for day, law, period in product([CLEAR, CLOUDY, SECONDS], laws, periods):
+            with self.subTest(f"{law}, {period} s, {day[-1]}"):
+                flags = f"--compliance {law} --period {period}"
+                ours, theirs = (run(f"{f} {flags}", *day) for f in [PREDICTIVE, LIMIT])
+                assert ours["outside_rate"] <= 0.002
+                assert energy(ours) >= energy(theirs) - 0.005
+
     def test_risk_and_energy_under_random_shortfalls(self):
-        for day in [CLEAR, CLOUDY, SECONDS]:
-            for law in ["beta:4,2:0,1", "uniform:0,1", "uniform:0.8,1"]:
-                for period in [2, 10]:
-                    with self.subTest(f"{law}, {period} s, {day[-1]}"):
-                        flags = f"--compliance {law} --period {period}"
-                        ours, theirs = (run(f"{f} {flags}", *day) for f in [PREDICTIVE, LIMIT])
-                        assert ours["outside_rate"] <= 0.002
-                        assert energy(ours) >= energy(theirs) - 0.005
+        self.assert_risk_and_energy(["beta:4,2:0,1", "uniform:0,1", "uniform:0.8,1"], [2, 10])
 
     def test_risk_under_the_papers_laws_that_reach_below_zero(self):
-        for day in [CLEAR, CLOUDY, SECONDS]:
-            for law in ["beta:4,2:-0.5,1", "beta:4,2:-1,1", "uniform:-0.5,1"]:
-                with self.subTest(f"{law}, {day[-1]}"):
-                    flags = f"--compliance {law}"
-                    ours, theirs = (run(f"{f} {flags}", *day) for f in [PREDICTIVE, LIMIT])
-                    assert ours["outside_rate"] <= 0.002
-                    assert energy(ours) >= energy(theirs) - 0.005
+        self.assert_risk_and_energy(["beta:4,2:-0.5,1", "beta:4,2:-1,1", "uniform:-0.5,1"], [10])
 
     def test_risk_with_faulty_units_and_meters(self):
         for day in [CLEAR, CLOUDY]:

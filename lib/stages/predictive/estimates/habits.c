@@ -240,25 +240,12 @@ SOFO_KERNEL(observe,
     }
 }
 
-SOFO_KERNEL(seek_nothing, (const sofo_context *context, const double *values, bool *any_nothing),
-            (context, values, any_nothing))
-{
-    const size_t n = context->n_inputs;
-    uint64_t seen = 0;
-#pragma omp simd reduction(| : seen)
-    for (size_t i = 0; i < n; ++i) {
-        seen |= sofo_bits(fabs(values[i]) < NOTHING ? 1.0 : 0.0);
-    }
-    *any_nothing = seen != 0;
-}
-
 static void find_silent(sofo_habits *habits, const sofo_context *context, const sofo_view *view,
                         const sofo_ratios *settings)
 {
     const size_t n = context->n_inputs;
     const double *const next = habits->ledger.next;
-    bool any_nothing;
-    seek_nothing(context, next + LAST * n, &any_nothing);
+    const bool any_nothing = sofo_any_between(context, n, next + LAST * n, -NOTHING, NOTHING);
     habits->any_silent = false;
     memset(habits->silent, 0, n * sizeof *habits->silent);
     for (size_t i = 0; any_nothing && i < n; ++i) {
