@@ -37,6 +37,12 @@ class Predictive(InFolder):
         assert result["outside_rate"] <= 0.002
         assert energy(result) > energy(run(PREDICTIVE)) - 0.01
 
+    def test_a_hidden_sun_without_caps_is_not_met_with_q_at_night(self):
+        for flags in ["--compliance uniform:0,1", "--compliance beta:4,2:0,1 --delay 3"]:
+            with self.subTest(flags):
+                result = run(f"--controller predictive {LIMIT} --aim energy --hide-sun {flags}")
+                assert result["v_min"] >= result["uncontrolled"]["v_min"]
+
     def test_caps_are_used_where_units_are_such(self):
         for flags, has_caps in {
             "--controller predictive": False,

@@ -38,14 +38,17 @@ static const double *repeated(ofo_control *ofo, size_t count, double value)
     return ofo->values;
 }
 
+/* A controller that is not told the sun still knows the panels' peak. */
+static double known_available(const sim_scenario *scenario, size_t step)
+{
+    return scenario->options->hides_sun ? scenario->pv_peak : scenario->available[step];
+}
+
 /* In the functions that set the controller up, true means that a call failed. */
 
-/* A controller that is not told the sun still knows the panels' peak. */
 static bool set_available_power(ofo_control *ofo, size_t step)
 {
-    const sim_scenario *scenario = ofo->scenario;
-    const double available =
-        scenario->options->hides_sun ? scenario->pv_peak : scenario->available[step];
+    const double available = known_available(ofo->scenario, step);
     return sofo_set_input_quadratic(ofo->controller, NULL, per_input(ofo, available, 0)) ||
            sofo_set_projection_inverters(ofo->controller, NULL,
                                          repeated(ofo, ofo->scenario->n_units, available), NULL,
@@ -149,7 +152,7 @@ static bool set_start(ofo_control *ofo, uint64_t run)
 {
     const sim_scenario *scenario = ofo->scenario;
     if (scenario->options->start == START_FREE) {
-        const double all = fmin(scenario->available[0], scenario->rating);
+        const double all = fmin(known_available(scenario, 0), scenario->rating);
         return sofo_set_setpoint(ofo->controller, per_input(ofo, all, 0));
     }
     return scenario->options->start == START_RANDOM && set_random_start(ofo, run);

@@ -70,8 +70,9 @@ const sim_flag FLAGS[] = {
      "(0.92,0.98,1.02,1.08:0.44)",
      RUN, read_curve, FIELD(curve), 0, 0},
     {"--start", "zero|free|random",
-     "the first setpoints: 0, all available power, or\nany in the set (zero)", RUN, read_choice,
-     FIELD(start), 0, 0},
+     "the first setpoints: 0, all available power, or\nany in the set (zero; free if a hidden sun "
+     "has\nno caps)",
+     RUN, read_choice, FIELD(start), 0, 0},
     {"--step-size", "A|auto", "alpha, in per unit (run: auto; table: 0.05)", DAY, read_step_size,
      FIELD(step_size), 0, 0},
     {"--aim", "quadratic|energy",

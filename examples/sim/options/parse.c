@@ -16,7 +16,7 @@ static sim_options defaults(sim_command command)
         .compliance = {.name = "full", .kind = LAW_FULL},
         .saturation = 1,
         .controller = CONTROL_SOFO,
-        .start = command == TABLE ? START_RANDOM : START_ZERO,
+        .start = command == TABLE ? START_RANDOM : START_AUTO,
         .curve = DEFAULT_CURVE,
         .step_size = command == TABLE ? 0.05 : STEP_SIZE_AUTO,
         .weights = {4, 1, 8},
@@ -104,7 +104,7 @@ static const char *flag_for_libsofo(const sim_options *options)
         {"--filter", options->filter > 0},
         {"--hide-sun", options->hides_sun},
         {"--headroom", options->headroom != HEADROOM_AUTO},
-        {"--start", options->start != START_ZERO},
+        {"--start", options->start > START_ZERO},
     };
     for (size_t i = 0; i < sizeof flags / sizeof *flags; i++) {
         if (flags[i].is_given) {
@@ -160,6 +160,10 @@ bool options_parse(sim_command command, int argc, char **argv, sim_options *opti
     }
     if (options->headroom == HEADROOM_AUTO) {
         options->headroom = automatic_headroom(options);
+    }
+    /* Without caps a unit is taken at its word, so a first reading must show the hidden sun. */
+    if (options->start == START_AUTO) {
+        options->start = options->hides_sun && options->headroom == 0 ? START_FREE : START_ZERO;
     }
     return true;
 }
