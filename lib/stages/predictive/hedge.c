@@ -55,49 +55,73 @@ static void draw_in(const double *harms, const sofo_workspace *work, sofo_progra
     }
 }
 
-sofo_status sofo_hedge_test(const sofo_hedge *hedge, const sofo_outlook *outlook,
-                            sofo_workspace *work, sofo_program *program, bool *leans)
+static void copy_program(sofo_hedge *hedge, const sofo_outlook *outlook, size_t m)
+{
+    sofo_program *const program = &hedge->program;
+    *program = *hedge->stated;
+    program->point = hedge->plan;
+    program->n_goals = 0;
+    program->bounds = hedge->bounds;
+    sofo_copy(2 * m, hedge->stated->bounds, program->bounds);
+    if (outlook->magnitudes != NULL) {
+        program->discs = outlook->magnitudes->hedge_discs;
+        memcpy(program->discs, hedge->stated->discs, program->n_discs * sizeof *program->discs);
+    }
+}
+
+static void clear_duals(sofo_duals *duals, const sofo_outlook *outlook, size_t m)
+{
+    sofo_clear(2 * m, duals->sides);
+    duals->discs = NULL;
+    if (outlook->magnitudes != NULL) {
+        duals->discs = outlook->magnitudes->hedge_multipliers;
+        sofo_clear(2 * outlook->magnitudes->n_pairs, duals->discs);
+    }
+}
+
+sofo_status sofo_hedge_open(sofo_hedge *hedge, const sofo_outlook *outlook, sofo_workspace *work,
+                            bool *leans)
 {
     const size_t n = work->problem->context.n_inputs;
+    const size_t m = work->problem->context.n_outputs;
     *leans = false;
     if (total_growth(outlook, work, work->u) == 0.0) {
         return SOFO_OK;
     }
-    const double penalty = sofo_solver_verdict(work).penalty;
+    hedge->stated = work->program;
+    hedge->penalty = sofo_solver_verdict(work).penalty;
+    hedge->duals.severity = work->duals->severity;
     sofo_copy(n, work->u, hedge->plan);
     for (size_t i = 0; i < n; ++i) {
         hedge->inputs[i] = -growth(outlook, hedge->plan, i);
     }
-    SOFO_TRY(sofo_margins_of_changes(work->problem, hedge->inputs, hedge->sides));
-    draw_in(hedge->sides, work, program);
+    double *const harms = hedge->duals.sides;
+    SOFO_TRY(sofo_margins_of_changes(work->problem, hedge->inputs, harms));
+    copy_program(hedge, outlook, m);
+    draw_in(harms, work, &hedge->program);
+    clear_duals(&hedge->duals, outlook, m);
+    sofo_solver_open(work, work->problem, &hedge->program, &hedge->duals);
     SOFO_TRY(sofo_solver_settle_on(work, hedge->plan));
-    *leans = sofo_solver_verdict(work).penalty > penalty;
+    *leans = sofo_solver_verdict(work).penalty > hedge->penalty;
     return SOFO_OK;
 }
 
-sofo_duals sofo_hedge_restate(const sofo_hedge *hedge, const sofo_outlook *outlook,
-                              const sofo_workspace *work, sofo_program *program)
+void sofo_hedge_confine(const sofo_hedge *hedge, const sofo_outlook *outlook,
+                        const sofo_problem *problem)
 {
-    const sofo_problem *const problem = work->problem;
     for (size_t i = 0; i < problem->context.n_inputs; ++i) {
         const double from = outlook->view->iterate[i];
         const double to = hedge->plan[i];
         sofo_window_narrow(problem->window, i, sofo_min(from, to), sofo_max(from, to));
-        program->point[i] = to;
     }
-    program->n_goals = 0;
-    sofo_duals duals = {.sides = hedge->sides, .severity = work->duals->severity};
-    sofo_clear(2 * problem->context.n_outputs, duals.sides);
-    if (outlook->magnitudes != NULL) {
-        duals.discs = outlook->magnitudes->hedge_multipliers;
-        sofo_clear(2 * program->n_discs, duals.discs);
-    }
-    return duals;
 }
 
 const double *sofo_hedge_choose(const sofo_hedge *hedge, const sofo_outlook *outlook,
-                                const sofo_workspace *work)
+                                sofo_workspace *work)
 {
+    work->program = hedge->stated;
+    const bool holds = sofo_solver_verdict(work).penalty <= hedge->penalty;
     const double planned = total_growth(outlook, work, hedge->plan);
-    return total_growth(outlook, work, work->u) >= LEAST_TRIAL * planned ? work->u : hedge->plan;
+    const bool tries = total_growth(outlook, work, work->u) >= LEAST_TRIAL * planned;
+    return holds && tries ? work->u : hedge->plan;
 }

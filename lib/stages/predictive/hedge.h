@@ -7,31 +7,37 @@
 
 /* All scratch. */
 typedef struct sofo_hedge {
-    double *plan;
+    const sofo_program *stated;
+    double *plan;   /* the solution of that program */
+    double penalty; /* the plan's */
+
+    /* Seeks the setpoint nearest to the plan that keeps the limits if no growth comes. */
+    sofo_program program;
+    sofo_duals duals;
+    double *bounds;
     double *inputs;
-    double *sides;
 } sofo_hedge;
 
 #define SOFO_HEDGE_ARRAYS(hedge, n, m)                                                             \
-    SOFO_ARRAY((hedge).plan, n), SOFO_ARRAY((hedge).inputs, n),                                    \
-        SOFO_ARRAY((hedge).sides, sofo_size_product(2, m))
+    SOFO_ARRAY((hedge).plan, n), SOFO_ARRAY((hedge).duals.sides, sofo_size_product(2, m)),         \
+        SOFO_ARRAY((hedge).bounds, sofo_size_product(2, m)), SOFO_ARRAY((hedge).inputs, n)
 
 /*
- * Takes the workspace's solution as the plan, and draws the program's limits in by what they lose
- * if the caps' growth does not come. Says through `leans` whether the plan then breaks them.
+ * Takes the workspace's solution as the plan, and says whether it leans on growth. If so, the
+ * workspace is ready to solve the hedge's program.
  */
-sofo_status sofo_hedge_test(const sofo_hedge *hedge, const sofo_outlook *outlook,
-                            sofo_workspace *work, sofo_program *program, bool *leans);
+sofo_status sofo_hedge_open(sofo_hedge *hedge, const sofo_outlook *outlook, sofo_workspace *work,
+                            bool *leans);
+
+/* A hedge only delays: this narrows the window to each input's way to the plan. */
+void sofo_hedge_confine(const sofo_hedge *hedge, const sofo_outlook *outlook,
+                        const sofo_problem *problem);
 
 /*
- * Has the program seek the setpoint that is nearest to the plan, with each input on its way there.
- * Narrows the problem's window, and returns multipliers to start from.
+ * The workspace's solution, or else the plan: if that solution keeps the stated limits less well,
+ * or hardly tries the growth, so that no wait would prove it.
  */
-sofo_duals sofo_hedge_restate(const sofo_hedge *hedge, const sofo_outlook *outlook,
-                              const sofo_workspace *work, sofo_program *program);
-
-/* The workspace's solution, unless that hardly tries the growth: then no wait would prove it. */
 const double *sofo_hedge_choose(const sofo_hedge *hedge, const sofo_outlook *outlook,
-                                const sofo_workspace *work);
+                                sofo_workspace *work);
 
 #endif

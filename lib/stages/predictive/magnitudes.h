@@ -16,6 +16,7 @@ typedef struct sofo_magnitudes {
     double *margins;
     double *trial_multipliers;
     double *hedge_multipliers;
+    sofo_disc *hedge_discs;
 } sofo_magnitudes;
 
 #endif

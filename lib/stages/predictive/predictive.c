@@ -98,14 +98,13 @@ static sofo_status hedge(predictor *self, sofo_stages *stages, const sofo_outloo
     sofo_problem *const problem = &stages->problem;
     sofo_workspace *const work = &self->work;
     bool leans;
-    SOFO_TRY(sofo_hedge_test(&self->hedge, outlook, work, &self->program, &leans));
+    SOFO_TRY(sofo_hedge_open(&self->hedge, outlook, work, &leans));
     if (!leans) {
         return SOFO_OK;
     }
     sofo_leeway_open(&self->window, problem, outlook, sofo_levels_of(stages));
-    sofo_duals duals = sofo_hedge_restate(&self->hedge, outlook, work, &self->program);
-    sofo_solver_open(work, problem, &self->program, &duals);
-    SOFO_TRY(sofo_solve_and_weigh(work, budget));
+    sofo_hedge_confine(&self->hedge, outlook, problem);
+    SOFO_TRY(sofo_solve(work, budget));
     SOFO_TRY(round_to_levels(stages, outlook, work, budget));
     sofo_copy(problem->context.n_inputs, sofo_hedge_choose(&self->hedge, outlook, work), next);
     return SOFO_OK;

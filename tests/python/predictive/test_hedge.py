@@ -107,3 +107,14 @@ def test_the_hedge_keeps_within_the_work_limit(rounds):
         export = loop.run(1).y
         assert loop.controller.work.rounds <= rounds
     assert export == pytest.approx(0, abs=1)
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_a_broken_limit_does_not_wait_for_one_that_might_break(seed):
+    rng = np.random.default_rng(seed)
+    c, x = rng.normal(size=(4, 7)), rng.uniform(0.2, 0.6, 7)
+    settings = {"projection_box": (0, 1), "limits": (-0.05, 0.05), "headroom": 0.05}
+    loop = Loop(predictive(c, input_quadratic=(1, x), **settings), c, -c @ x)
+    loop.run(40)
+    loop.d = -c @ (x + rng.uniform(-0.15, 0.15, 7))
+    assert steps_until(abs(loop.run(20).y) < 0.0501) <= 1
