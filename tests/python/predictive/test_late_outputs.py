@@ -78,3 +78,17 @@ def test_a_risk_holds_with_a_stated_lag(lag):
     loop = limiter(lag, output_delays=lag, limit_risk=0.02)
     loop.d = lambda: -next(loads)
     assert (loop.run(4000).y > 0).mean() <= 0.04
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_rounding_at_rest_is_not_taken_for_a_lag_or_for_noise(seed):
+    rng = np.random.default_rng(seed)
+    for _ in range(5):
+        c, x = rng.normal(size=(5, 7)), rng.uniform(-0.3, 0.3, 7)
+        cost = (1, rng.uniform(-1, 1, 7))
+        loop = Loop(
+            predictive(c, input_quadratic=cost, projection_box=(-1, 1), limits=(-0.3, 0.3)), c
+        )
+        for _ in range(6):
+            loop.d = -c @ (x + rng.uniform(-0.2, 0.2, 7))
+            assert steps_until(abs(loop.run(25).y) < 0.3001) <= 1

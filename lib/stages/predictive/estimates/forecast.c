@@ -21,7 +21,7 @@
 #define STRANGE_MOVES 4.0
 #define ATTENTION_KEPT 0.9
 #define LEAST_ATTENTION 0.1
-/* A smaller move, as a share of what the agents can do, is rounding. */
+/* A smaller move or error, as a share of what the agents can do, is rounding. */
 #define LEAST_MOVE 1e-7
 
 enum { ESTIMATE, KNOWN, MOVED, SEEN_MOVE, TYPICAL, LAST_ERROR, TRUST, DOUBTED };
@@ -146,6 +146,7 @@ SOFO_KERNEL(correct, (const sofo_context *context, const sofo_forecast *self), (
     const double *const now = self->ledger.now;
     double *const next = self->ledger.next;
     const double *const errors = self->error;
+    const double *const sways = self->sway;
     double *const corrections = self->correction;
 #pragma omp simd
     for (size_t j = 0; j < m; ++j) {
@@ -155,8 +156,9 @@ SOFO_KERNEL(correct, (const sofo_context *context, const sofo_forecast *self), (
         const double last_error = now[LAST_ERROR * m + j];
         const double moved = next[MOVED * m + j];
         const double known = now[KNOWN * m + j];
+        const double scale = sofo_max(typical, LEAST_MOVE * sways[j]);
         const double vote =
-            sofo_clamp(error * last_error / sofo_max(typical * typical, DBL_MIN), -1.0, 1.0);
+            sofo_clamp(error * last_error / sofo_max(scale * scale, DBL_MIN), -1.0, 1.0);
         const double trust = sofo_clamp(
             now[TRUST * m + j] + (read ? TRUST_STEP : 0.0) * (vote + TRUST_BIAS), LEAST_TRUST, 1.0);
         const double correction = (fabs(error) > NEWS * typical ? 1.0 : trust) * error;
@@ -268,11 +270,11 @@ void sofo_forecast_commit(sofo_forecast *forecast, const sofo_context *context,
         if (kept > 0.0 && now[KNOWN * m + j] != 0.0) {
             const double change =
                 next[SEEN_MOVE * m + j] + forecast->error[j] / forecast->gain.value;
+            const double least_move = LEAST_MOVE * forecast->sway[j];
             sofo_lags_learn(&forecast->lags, context, j, change,
-                            now[LAST_ERROR * m + j] / forecast->gain.value);
+                            now[LAST_ERROR * m + j] / forecast->gain.value, least_move);
             sofo_repeats_learn(&forecast->repeats, view, j,
-                               forecast->gain.value * forecast->arrived[j],
-                               LEAST_MOVE * forecast->sway[j]);
+                               forecast->gain.value * forecast->arrived[j], least_move);
         }
         forecast->attention[j] = kept >= LEAST_ATTENTION ? kept : 0.0;
     }

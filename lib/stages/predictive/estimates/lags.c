@@ -41,7 +41,7 @@ void sofo_lags_record(sofo_lags *lags, const sofo_context *context, const double
 }
 
 void sofo_lags_learn(sofo_lags *lags, const sofo_context *context, size_t output, double change,
-                     double last_error)
+                     double last_error, double least_move)
 {
     double *const unseen = lags->unseen + output * N_GUESSES;
     double *const misfit = lags->misfit + output * N_GUESSES;
@@ -53,10 +53,7 @@ void sofo_lags_learn(sofo_lags *lags, const sofo_context *context, size_t output
         largest = sofo_max(largest, fabs(unseen[lag]));
         row = row == lags->moves ? oldest : row - context->n_outputs;
     }
-    if (isnan(change)) {
-        return;
-    }
-    if (largest == 0.0) {
+    if (isnan(change) || largest <= least_move) {
         return;
     }
     const double inverse = 1.0 / sofo_max(sofo_max(largest, fabs(change)), DBL_MIN);

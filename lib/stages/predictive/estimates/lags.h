@@ -29,9 +29,12 @@ void sofo_lags_pass(const sofo_lags *lags, const sofo_context *context, double *
 /* In a commit: keeps this step's moves. */
 void sofo_lags_record(sofo_lags *lags, const sofo_context *context, const double *moves);
 
-/* Then, for one output: `change` is that of its reading, over the gain; NaN if there is none. */
+/*
+ * Then, for one output: `change` is that of its reading, over the gain; NaN if there is none.
+ * Moves up to `least_move` are rounding, whose pattern could pass for any lag.
+ */
 void sofo_lags_learn(sofo_lags *lags, const sofo_context *context, size_t output, double change,
-                     double last_error);
+                     double last_error, double least_move);
 
 void sofo_lags_visit(const sofo_lags *lags, size_t m, const sofo_visitor *visitor);
 
