@@ -20,7 +20,7 @@ sofo_status sofo_allocate_with(const sofo_allocator *allocator, void *head, size
 {
     size_t total = head_size + LINE;
     for (size_t k = 0; k < n_arrays; ++k) {
-        const size_t bytes = sofo_size_product(arrays[k].count, arrays[k].element_size);
+        const size_t bytes = arrays[k].bytes;
         if (bytes > PTRDIFF_MAX || whole_lines(bytes) > PTRDIFF_MAX - total) {
             return SOFO_ERROR_SIZE;
         }
@@ -37,7 +37,7 @@ sofo_status sofo_allocate_with(const sofo_allocator *allocator, void *head, size
     cursor += (LINE - (uintptr_t)cursor % LINE) % LINE;
     for (size_t k = 0; k < n_arrays; ++k) {
         memcpy(arrays[k].pointer, &cursor, sizeof cursor);
-        cursor += whole_lines(arrays[k].count * arrays[k].element_size);
+        cursor += whole_lines(arrays[k].bytes);
     }
     memcpy(start, head, head_size);
     *block = start;

@@ -6,13 +6,12 @@
 
 typedef struct sofo_array {
     void *pointer; /* the address of the struct's field */
-    size_t count;
-    size_t element_size;
+    size_t bytes;
 } sofo_array;
 
 #define SOFO_ARRAY(field, count)                                                                   \
     {                                                                                              \
-        &(field), count, sizeof *(field)                                                           \
+        &(field), sofo_size_product(count, sizeof *(field))                                        \
     }
 #define SOFO_LENGTH(array) (sizeof(array) / sizeof *(array))
 
