@@ -76,8 +76,8 @@ class Loop:
 
         The least violation would give up all energy for next to nothing there.
         """
-        meters, n = self.meters, len(self.meters.nodes)
-        beyond = np.abs(values - np.clip(values, meters.lower, meters.upper))[:n]
+        n = len(self.meters.nodes)
+        beyond = np.abs(self.meters.beyond(values))[:n]
         hopeless = np.zeros(len(values), bool)
         if (beyond > 0).any():
             c = self.slopes.c if self.slopes else self.controller.sensitivity_dense

@@ -132,6 +132,10 @@ class Meters:
             currents *= np.exp(-1j * np.angle(volts[self._references]))
         return Reading(np.concatenate([np.abs(phasors), currents.real, currents.imag]), phasors)
 
+    def beyond(self, values: Array) -> Array:
+        """How far each value is above its limits, or negative, below them; 0 if it is cut off."""
+        return np.nan_to_num(values - np.clip(values, self.lower, self.upper))
+
     def values(self, y: Array) -> Array:
         """One for each limit. A node that is cut off has NaN, and no limit."""
         voltages = y[: len(self.nodes)]

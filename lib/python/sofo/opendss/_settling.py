@@ -21,8 +21,7 @@ def tolerances(meters: Meters) -> Array:
 
 def excess(meters: Meters, values: Array) -> Array:
     """How far each value is above its limits, or negative, below them, in tolerances."""
-    beyond = np.nan_to_num(values - np.clip(values, meters.lower, meters.upper))
-    return beyond / tolerances(meters)
+    return meters.beyond(values) / tolerances(meters)
 
 
 def settle(loop: Loop, free: State) -> State:
