@@ -69,11 +69,12 @@ def _descend(problem: Problem, agents: Agents, state: State) -> Plan:
             cost = problem.aim.cost(agents, fair_relief(agents, state.x, c, pulls))
         damped = _damped(cost, floor + damping * stiffness, state.x)
         x, pulls = tangent.solve(_within(agents, reach, state.x), damped)
-        best = _best(problem, cost, visited)
-        if tangent.harm(x) > _DEAD_END and not np.array_equal(best.x, state.x):
-            # The moves have been too long for a net this curved, and no tangent leads back.
-            state, reach, pulls, damping = best, min(reach, 1) / 4, np.zeros(0), 0.0
-            continue
+        if tangent.harm(x) > _DEAD_END:
+            best = _best(problem, cost, visited)
+            if not np.array_equal(best.x, state.x):
+                # The moves have been too long for a net this curved, and no tangent leads back.
+                state, reach, pulls, damping = best, min(reach, 1) / 4, np.zeros(0), 0.0
+                continue
         multipliers[gauges] = pulls
         last, state = state, _towards(state, problem.units.clip(x))
         visited.append((state.bare(), state.y))
