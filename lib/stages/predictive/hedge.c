@@ -9,6 +9,7 @@
 #include "parts/sets/projection.h"
 #include "stages/predictive/estimates/ranges.h"
 #include "stages/predictive/margins.h"
+#include "stages/predictive/solver/rows.h"
 
 /* A hedge must still ask for this share of the plan's growth. */
 #define LEAST_TRIAL 0.1
@@ -101,7 +102,7 @@ sofo_status sofo_hedge_open(sofo_hedge *hedge, const sofo_outlook *outlook, sofo
     draw_in(harms, work, &hedge->program);
     clear_duals(&hedge->duals, outlook, m);
     sofo_solver_open(work, work->problem, &hedge->program, &hedge->duals);
-    SOFO_TRY(sofo_solver_settle_on(work, hedge->plan));
+    sofo_find_live(work, true); /* The plan's predictions stand; only the bounds have moved. */
     *leans = sofo_solver_verdict(work).penalty > hedge->penalty;
     return SOFO_OK;
 }
