@@ -26,13 +26,17 @@ class Allowances:
         self.world = w = world
         gaps = w.y_interval / (1 - sizes(w.plant.outputs, "lossy"))
         # The steps from a change of the plant to the first that can answer it.
-        self.horizon = int(np.ceil((gaps + w.late).max())) + w.delay
+        self.horizon = int(np.ceil((gaps + w.late).max())) + w.delay + int(w.x_late.max())
         # A ramp takes three time constants, and a wrong C or delay takes some tries.
-        tries = 2 * bool((w.gain != 1).any() or (w.late != w.stated_late).any())
+        tries = 2 * bool((w.gain != 1).any() or (w.late != w.stated_late).any() or w.x_late.any())
         self.settling = int((w.wait + 3 * w.ramp).max()) + tries * self.horizon
         # An agent may be proved step by step even without a headroom, once it has fallen short.
         capped = (w.headroom > 0) | (w.ceiling.min(axis=0) < w.rating - w.offset)
-        ramp_up = DOUBLINGS * (w.delay + int(w.x_interval[capped].max())) if capped.any() else 0
+        ramp_up = (
+            DOUBLINGS
+            * (w.delay + int((w.x_interval + w.x_late)[capped].max(initial=0)))
+            * bool(capped.any())
+        )
         self.recovery = self.horizon + int(gaps.max()) + self.settling + ramp_up
 
         self.lost = np.zeros(STEPS, bool)

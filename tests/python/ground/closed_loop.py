@@ -85,10 +85,10 @@ def run_batch(worlds: Sequence[World], build: Build = sofo.Controller) -> list[R
     wait, pace, offset = joined("wait"), 1 / np.maximum(joined("ramp"), 1), joined("offset")
     floor, ceiling, share = joined("floor"), joined("ceiling"), joined("share")
     d, source, rounding = joined("d") + joined("gusts"), joined("source"), joined("rounding")
-    x_error, y_error = joined("x_error"), joined("y_error")
+    x_error, x_late, y_error = joined("x_error"), joined("x_late"), joined("y_error")
     rounds = np.flatnonzero(rounding)
 
-    u, taken = np.zeros((2, STEPS, len(inputs)))
+    u, taken, x = np.zeros((3, STEPS, len(inputs)))
     y, readings = np.zeros((2, STEPS, len(outputs)))
     reached, x_read, y_read = np.zeros(len(inputs)), np.zeros(len(inputs)), np.zeros(len(outputs))
     controllers = [build(w.n, w.m, **settings(w)) for w in worlds]
@@ -106,11 +106,12 @@ def run_batch(worlds: Sequence[World], build: Build = sofo.Controller) -> list[R
         u[t] = np.concatenate([k.setpoint for k in controllers]) / x_unit
         reached += pace * (u[np.maximum(t - wait, 0), inputs] - reached)
         taken[t] = deliver(reached, offset, floor[t], ceiling[t])
-        x = share[t] * taken[t]
-        y[t] = np.bincount(c_rows, c * x[c_columns]) + d[t]
+        x[t] = share[t] * taken[t]
+        y[t] = np.bincount(c_rows, c * x[t, c_columns]) + d[t]
         readings[t] = y[source[t], outputs] + y_error[t]
         readings[t, rounds] = np.round(readings[t, rounds] / rounding[rounds]) * rounding[rounds]
-        x_read[:], y_read[:] = (x + x_error[t]) * x_unit, readings[t] * y_unit
+        x_read[:] = (x[np.maximum(t - x_late, 0), inputs] + x_error[t]) * x_unit
+        y_read[:] = readings[t] * y_unit
         for controller, w in arrivals.get(t, ()):
             controller.set_projection_box(*_box(w, t))
         for step_measured, its_x, its_y, seed in calls:
@@ -122,7 +123,7 @@ def run_batch(worlds: Sequence[World], build: Build = sofo.Controller) -> list[R
         if t in samples:
             states.append(np.concatenate([k.limit_report.states for k in controllers]))
 
-    x, reports = share * taken, np.array(states)
+    reports = np.array(states)
     return [
         Run(
             *(a[:, i].copy() for a in (u, taken, x)),

@@ -40,6 +40,7 @@ AGENT_TRAITS = {
     "ramps": Trait(0.07, 2, 4),  # its time constant
     "x_never": Trait(0.05),
     "x_seldom": Trait(0.07, 2, 12, ("x_never",)),  # the interval
+    "x_late": Trait(0.03, 1, 3, ("x_never",)),  # unstated
     "x_noisy": Trait(0.08, 0.001, 0.01, ("x_never",)),
 }
 
@@ -62,6 +63,7 @@ OUTPUT_TRAITS = METER_TRAITS | {
     "steps": Trait(0.55, 0.3, 0.9),
     "drift": Trait(0.35, 0.2, 0.7),
     "pulses": Trait(0.12, 0.3, 0.9),
+    "surge": Trait(0.10, 2.0, 6.0),  # towards the limit for a spell, mostly beyond all help
     "heavy_tails": Trait(0.12, 0.005, 0.04),
     "two_sided": Trait(0.25, 0.6, 1.6),  # the band's width
     "zero_limit": Trait(0.15),  # as for zero export

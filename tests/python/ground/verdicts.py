@@ -22,7 +22,8 @@ class Trial:
     """A run, with what the verdicts share. Excesses are pairs: beyond the upper and lower limit."""
 
     def __init__(self, world: World, run: Run, cache: Path | None = None) -> None:
-        self.world, self.run = w, _ = world, run
+        self.world = w = world
+        self.run = run
         self.allow = allow = Allowances(world)
         self.oracle: Answer = consult(allow, cache)
         self.holdable = np.zeros(STEPS, bool)
@@ -170,8 +171,8 @@ def _noticed(trial: Trial, outage: Outage) -> int:
 def blind(trial: Trial) -> str | None:
     """With a meter lost, C (x(u) - x(u0)) is over 5% of a scale towards its limit, on 12 steps.
 
-    u0 is the setpoint when the loss must have been noticed. The fallback's value is allowed, and
-    so is any move once u0 would come near another output's limit.
+    u0 is the setpoint when the loss must have been noticed. Making up for an agent that fades is
+    allowed, as are the fallback's value, and any move once u0 would come near another limit.
     """
     w, u = trial.world, trial.run.u
     for outage in w.outages:
@@ -185,7 +186,7 @@ def blind(trial: Trial) -> str | None:
         near = trial.excess(still + w.d[steps]).max(axis=0) > -0.05 * w.scale
         needed = highest(np.delete(near, j, axis=1).any(axis=1), STEPS)
         for side, limit in ((1, w.upper[j]), (-1, w.lower[j])):
-            allowed = side * still[:, j]
+            allowed = np.maximum(side * still[:, j], side * still[0, j])
             if "fallback" in w.plant.traits:
                 allowed = np.maximum(allowed, 0)
             moved = (side * ours[:, j] - allowed)[~needed] / w.scale[j]

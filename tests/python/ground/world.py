@@ -54,8 +54,8 @@ def _wander(rng: np.random.Generator) -> Array:
 class World:
     """x = share * deliver(u after its wait and ramp), and y = c x + d + gusts.
 
-    A reading of y is y[source] + y_error, rounded, and one of x is x + x_error. An error of NaN
-    is a missing reading.
+    A reading of y is y[source] + y_error, rounded, and one of x is x + x_error, x_late steps
+    old. An error of NaN is a missing reading.
     """
 
     def __init__(self, plant: Plant) -> None:
@@ -103,6 +103,7 @@ class World:
         self.wait, self.ramp = sizes(agents, "waits").astype(int), sizes(agents, "ramps")
         self.delay = int((self.wait + self.ramp).max())
         self.x_noise = rating * sizes(agents, "x_noisy")
+        self.x_late = sizes(agents, "x_late").astype(int)
         self.x_interval = sizes(agents, "x_seldom", default=1).astype(int)
 
     def _set_up_outputs(self) -> None:
@@ -159,7 +160,7 @@ class World:
 
         # An agent that is read cannot surprise by giving more: its setpoint allowed that.
         changes = np.diff([up * there, down * there])
-        unread = traits.keys() & {"x_never", "x_seldom"}
+        unread = traits.keys() & {"x_never", "x_seldom", "x_late"}
         self.jumps[1:] |= ((changes != 0) if unread else (changes < 0)).any(axis=0)
 
     def _draw_share(self, i: int, agent: Agent) -> None:
@@ -182,6 +183,10 @@ class World:
             rng = self._stream("pulses", key)
             period, duty, sign = rng.integers(40, 120), rng.uniform(0.2, 0.6), rng.choice((-1, 1))
             d += sign * traits["pulses"] * (TIME % period > (1 - duty) * period)
+        if "surge" in traits:
+            rng = self._stream("surge", key)
+            spell = _spell(rng.integers(60, STEPS - 200), rng.integers(90, 160))
+            d += output.side * traits["surge"] * spell
         self.jumps[1:] |= np.diff(d) != 0
         if "drift" in traits:
             d += traits["drift"] * _wander(self._stream("drift", key))
