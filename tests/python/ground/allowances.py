@@ -75,12 +75,13 @@ class Allowances:
         w = self.world
         return ((taken * (w.share - w.mean_share)) @ w.c.T + w.gusts).std(axis=0)
 
-    def _reach(self, errors: Array) -> Array:
+    def _reach(self, errors: Array, most: Array | float = np.inf) -> Array:
         """The pair of margins that the risk needs: a Gaussian's, or more for a heavier tail."""
         if not self.world.risk:
             return np.zeros((2, errors.shape[1]))
         ranked, rank = np.sort(errors, axis=0), int(self.world.risk / 2 * len(errors))
-        return np.maximum([ranked[-1 - rank], -ranked[rank]], self.k * errors.std(axis=0))
+        deviation = np.clip(errors, -most, most).std(axis=0)
+        return np.maximum([ranked[-1 - rank], -ranked[rank]], self.k * deviation)
 
     def shares(self) -> Array:
         """The highest and the lowest share of each agent that the risk must reckon with."""
@@ -92,7 +93,7 @@ class Allowances:
         w, h = self.world, self.horizon
         d = w.d + w.gusts
         caps = (w.ceiling * w.mean_share) @ w.c.T
-        change = self._reach(d[h:] - w.d[:-h])
+        change = self._reach(d[h:] - w.d[:-h], w.scale)  # One surge is no cause for a wide margin.
         fading = self._reach(caps[h:] - caps[:-h]) * ((w.c < 0).any(axis=1), (w.c > 0).any(axis=1))
         extreme = np.array([d.max(axis=0), -d.min(axis=0)])
         recent = np.array([highest(w.d, steps), highest(-w.d, steps)])
@@ -108,9 +109,12 @@ class Allowances:
         up = always | (ceiling < w.rating - w.offset)
         down = w.battery & (always | (floor > w.bottom + w.offset))
         level = up * np.maximum(w.least - ceiling, 0)
+        # A level that only just fits, or that the stated C rules out, need not be taken.
+        overstated = (np.maximum(np.abs(w.stated_c) - np.abs(w.c), 0) * w.least).max(axis=1)
+        clearance = overstated + 0.05 * w.scale * w.least.any()
         pair = []
         for c in (w.c, -w.c):
             rising, falling = np.maximum(c, 0), np.maximum(-c, 0)
             probe = (level[:, None] * rising).max(axis=2)
             pair.append((up * room) @ rising.T + (down * room) @ falling.T + probe)
-        return np.array(pair)
+        return np.array(pair) + clearance

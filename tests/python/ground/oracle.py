@@ -24,7 +24,7 @@ class Answer(NamedTuple):
     """One row for each sample."""
 
     holdable: Array  # One setpoint would have held all limits since the last sample.
-    feasible: Array  # The safe controller holds them with all its reserves.
+    feasible: Array  # The safe controller holds them, though it needs time to recover.
     taken: Array  # What it has the agents give, before their shares.
 
 
@@ -122,20 +122,22 @@ class _Program:
 def solve(allow: Allowances) -> Answer:
     """Each sample is planned for the worst of its recent past, in place of a clairvoyant's now."""
     w = allow.world
-    program = _Program(w, allow.shares())
+    shares = allow.shares()
+    program = _Program(w, shares)
 
-    def past(steps: int) -> list[Array]:
-        ranges = highest(w.floor, steps)[SAMPLES], lowest(w.ceiling, steps)[SAMPLES]
-        return [allow.disturbances(steps)[:, SAMPLES], *ranges]
+    def past(steps: int) -> tuple[Array, Array, Array]:
+        floor, ceiling = highest(w.floor, steps)[SAMPLES], lowest(w.ceiling, steps)[SAMPLES]
+        worst = allow.disturbances(steps)[:, SAMPLES] + allow.reserves(floor, ceiling)
+        return worst, floor, ceiling
 
     worst, floor, ceiling = past(BLOCK + allow.recovery)
     stale = w.d[SAMPLES - BLOCK - allow.horizon, 0]
-    feasible, taken = program.solve(worst + allow.reserves(floor, ceiling), stale, floor, ceiling)
+    feasible, taken = program.solve(worst, stale, floor, ceiling)
 
     # The safe setpoint nearly always serves for the whole stride, which saves a program.
     worst, floor, ceiling = past(STRIDE)
     given = np.clip(taken, floor, ceiling)
-    effects = given[:, None] * w.c * allow.shares()[:, None, None]
+    effects = given[:, None] * w.c * shares[:, None, None]
     holdable = (
         (effects.max(axis=0).sum(axis=2) + worst[0] <= w.upper + 1e-7)
         & (effects.min(axis=0).sum(axis=2) - worst[1] >= w.lower - 1e-7)

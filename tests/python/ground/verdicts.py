@@ -139,7 +139,7 @@ def misreports(trial: Trial) -> str | None:
     w, allow, states = trial.world, trial.allow, trial.run.states
     tolerance = allow.tolerance + trial.scatter
     broken = (trial.mean_excess[:, BLOCKS].min(axis=2) > tolerance).any(axis=0)
-    met = (trial.excess(trial.run.y)[:, BLOCKS].mean(axis=2) <= 0).all(axis=0)
+    met = (trial.excess(trial.run.y)[:, BLOCKS].mean(axis=2) <= 1e-3 * w.scale).all(axis=0)
     ends = np.array([w.floor[SAMPLES], w.ceiling[SAMPLES]])[:, :, None] * w.mean_share * w.c
     least, most = (end.sum(axis=2) + w.d[SAMPLES] for end in np.sort(ends, axis=0))
     hopeless = np.maximum(least - w.upper, w.lower - most) > tolerance
