@@ -37,13 +37,14 @@ class Allowances:
             * (w.delay + int((w.x_interval + w.x_late)[capped].max(initial=0)))
             * bool(capped.any())
         )
+        self.ramp_up = ramp_up
         self.recovery = self.horizon + int(gaps.max()) + self.settling + ramp_up
 
         self.lost = np.zeros(STEPS, bool)
         for outage in w.outages:
             self.lost[outage.start : outage.end] = True
         self.excused = self._until_answered(w.jumps | w.spikes | self.lost)
-        self.excused[: START_UP + ramp_up] = True
+        self.excused |= highest(self.lost | (TIME < START_UP), ramp_up + 1)
         # While it holds still for a lost meter or a wild reading, a controller wastes nothing.
         self.held = highest(self.lost | w.spikes, self.recovery + 1) | (self.recovery > TIME - 10)
 

@@ -125,17 +125,17 @@ def solve(allow: Allowances) -> Answer:
     shares = allow.shares()
     program = _Program(w, shares)
 
-    def past(steps: int) -> tuple[Array, Array, Array]:
-        floor, ceiling = highest(w.floor, steps)[SAMPLES], lowest(w.ceiling, steps)[SAMPLES]
+    def past(steps: int, of_caps: int) -> tuple[Array, Array, Array]:
+        floor, ceiling = highest(w.floor, of_caps)[SAMPLES], lowest(w.ceiling, of_caps)[SAMPLES]
         worst = allow.disturbances(steps)[:, SAMPLES] + allow.reserves(floor, ceiling)
         return worst, floor, ceiling
 
-    worst, floor, ceiling = past(BLOCK + allow.recovery)
+    worst, floor, ceiling = past(BLOCK + allow.recovery, BLOCK + allow.recovery)
     stale = w.d[SAMPLES - BLOCK - allow.horizon, 0]
     feasible, taken = program.solve(worst, stale, floor, ceiling)
 
     # The safe setpoint nearly always serves for the whole stride, which saves a program.
-    worst, floor, ceiling = past(STRIDE)
+    worst, floor, ceiling = past(STRIDE, STRIDE + allow.ramp_up)
     given = np.clip(taken, floor, ceiling)
     effects = given[:, None] * w.c * shares[:, None, None]
     holdable = (
