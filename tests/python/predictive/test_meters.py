@@ -121,20 +121,22 @@ def test_each_row_reports_its_own_gain(factor, aim):
 
 @pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize("aim", ["quadratic", "energy"])
-@pytest.mark.parametrize("lag", [2, 5])
-def test_a_strong_feeder_with_late_meters_settles(lag, aim, seed):
+@pytest.mark.parametrize(("delay", "lag"), [(2, 0), (5, 0), (3, 1), (0, 5)])
+def test_a_strong_feeder_with_late_meters_settles(delay, lag, aim, seed):
+    """All readings are `delay` steps old, and the outputs' `lag` more. Neither is stated."""
     problem = feeder(seed, aim=aim, peak=1.12)
-    run = problem.loop(sensitivity=problem.c / 1.25, plant={"lags": lag}).run(400)
+    run = problem.loop(sensitivity=problem.c / 1.25, plant={"delay": delay, "lags": lag}).run(400)
     assert swing(run.y[-100:]) < 1e-3
     assert run.y[-1].max() == pytest.approx(1.05, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", seeds(12))
-def test_one_late_output_of_three_leaves_the_optimum_as_it_is(seed):
+@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("risk", [0, 0.01])
+def test_one_late_output_of_three_leaves_the_optimum_as_it_is(risk, seed):
     def rest(lags):
         settings = {"input_quadratic": (1, tops), "projection_box": (0, tops)}
-        controller = predictive(c, limits=(None, limits), **settings)
-        return Loop(controller, c, lags=lags).run(200).u[-50:]
+        controller = predictive(c, limits=(None, limits), limit_risk=risk, **settings)
+        return Loop(controller, c, lags=lags).run(600).u[-50:]
 
     rng = np.random.default_rng(seed)
     c, tops = rng.uniform(0, 1, (3, 4)), rng.uniform(5, 20, 4)
@@ -186,13 +188,13 @@ def test_an_inverter_that_reports_later_than_the_meter(lag, headroom, form):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize(
     ("law", "noise", "delay"),
-    [("uniform", "drift", 10), ("full", "drift", 10), ("full", "heavy", 4)],
+    [("beta", "drift", 10), ("full", "bursts", 10), ("full", "heavy", 4)],
 )
 def test_a_risk_holds_under_a_long_delay(law, noise, delay, seed):
-    assert day(law, noise, seed, 10000 * (1 + delay), limit_risk=0.001, delay=delay)[0] <= 0.002
+    assert day(law, noise, seed, 20000, limit_risk=0.001, delay=delay)[0] <= 0.002
 
 
 def test_a_live_meter_is_reported_with_its_estimate():
