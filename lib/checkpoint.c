@@ -101,10 +101,11 @@ static void put_section(void *user, const sofo_section *section)
     *cursor += NAME_SIZE;
     put(cursor, 8, payload_size(section));
     for (size_t i = 0; i < section->count; ++i) {
+        const double value = sofo_section_get(section, i);
         if (section->flags != NULL) {
-            put(cursor, 1, section->flags[i]);
+            put(cursor, 1, (uint8_t)value);
         } else {
-            put(cursor, 8, sofo_bits(section->values[i]));
+            put(cursor, 8, sofo_bits(value));
         }
     }
 }
@@ -269,12 +270,7 @@ static void get_section(void *user, const sofo_section *section)
     const uint8_t **const cursor = user;
     *cursor += SECTION_HEADER_SIZE;
     for (size_t i = 0; i < section->count; ++i) {
-        const double value = get_value(cursor, section);
-        if (section->flags != NULL) {
-            section->flags[i] = (uint8_t)value;
-        } else {
-            section->values[i] = value;
-        }
+        sofo_section_set(section, i, get_value(cursor, section));
     }
 }
 

@@ -35,6 +35,7 @@ static void look(const sofo_controller *controller, sofo_view *view)
     view->filter = 0.0;
     view->pace = 1.0;
     view->predicts = sofo_method(stages)->plan != NULL;
+    view->falls_back = sofo_stage_data(stages, SOFO_SLOT_FALLBACK) != NULL;
     view->ignores_ratios = sofo_method(stages)->ignores_ratios;
     sofo_shaping_show(stages, view);
     sofo_learning_show(stages, view);
@@ -175,6 +176,9 @@ static sofo_status check_company(const sofo_stages *stages)
     if ((has_pairs || sofo_levels_of(stages) != NULL) && sofo_method(stages)->plan == NULL) {
         return SOFO_FAIL(context, SOFO_ERROR_CONFLICT, "%s need the predictive method",
                          has_pairs ? "magnitude limits" : "levels");
+    }
+    if (sofo_stage_data(stages, SOFO_SLOT_FALLBACK) != NULL && sofo_method(stages)->plan == NULL) {
+        return SOFO_FAIL(context, SOFO_ERROR_CONFLICT, "a fallback needs the predictive method");
     }
     if (stages->problem.learner.self != NULL &&
         sofo_stage_data(stages, SOFO_SLOT_OUTPUT_DELAYS) != NULL) {

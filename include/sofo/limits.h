@@ -49,6 +49,15 @@ SOFO_API sofo_status sofo_set_magnitude_limits(sofo_controller *controller, size
                                                const double *radius);
 
 /**
+ * When an output with a limit has had no usable reading for `steps` steps, at least 1, u goes to
+ * `setpoint` until it has. The set, the levels, the shaping and the limits that are still read hold
+ * meanwhile. With a fallback, a step without any reading commits, so that it counts. NULL removes
+ * it. It needs the predictive method. @since 1.2
+ */
+SOFO_API sofo_status sofo_set_fallback(sofo_controller *controller, const double *setpoint,
+                                       size_t steps);
+
+/**
  * Bounds the work of a predictive step to so many of its solver's rounds, at least 1. The default
  * is 1000; most steps take 0 to 3. A step that runs out is still inside the set, and the next goes
  * on from there. Live. @since 1.1

@@ -11,6 +11,44 @@
 extern "C" {
 #endif
 
+/** The meter's readings count, and come as often as is usual for it. */
+#define SOFO_METER_LIVE 0
+/** Its last reading made no sense, and waits for a second one. */
+#define SOFO_METER_SUSPECT 1
+/** It has been silent for longer than is usual for it. Nothing moves towards its limits. */
+#define SOFO_METER_OVERDUE 2
+/** It does not answer moves, or has lost its noise. Nothing moves towards its limits. */
+#define SOFO_METER_FROZEN 3
+/** It has had no usable reading for so long that the fallback has taken over. */
+#define SOFO_METER_LOST 4
+
+/** The agent gives its share of the setpoint. */
+#define SOFO_AGENT_FOLLOWING 0
+/** A floor or a ceiling holds it. */
+#define SOFO_AGENT_SATURATED 1
+/** It gave nothing when it was last asked. */
+#define SOFO_AGENT_IDLE 2
+/** It had no usable reading, and was taken at what its model expects. */
+#define SOFO_AGENT_UNREAD 3
+
+/**
+ * Copies out what the last predictive step knew of each output: one of SOFO_METER_*; its estimate,
+ * which is NaN before the first reading; that estimate's standard deviation; how many times as
+ * strongly as C says it answers, at least 1; the steps by which it is later than the inputs, stated
+ * and learnt; and the steps since its last usable reading. Any array may be NULL. @since 1.2
+ */
+SOFO_API sofo_status sofo_get_meter_report(const sofo_controller *controller, int32_t *states,
+                                           double *estimates, double *deviations, double *gains,
+                                           size_t *lags, size_t *ages);
+
+/**
+ * Copies out what the last predictive step knew of each input: one of SOFO_AGENT_*; the x that it
+ * went by; and how much less than its share it gives for now. sofo_get_compliance() has that share.
+ * Any array may be NULL. @since 1.2
+ */
+SOFO_API sofo_status sofo_get_agent_report(const sofo_controller *controller, int32_t *states,
+                                           double *estimates, double *shortfalls);
+
 /** Copies out the number of committed steps. @since 1.0 */
 SOFO_API sofo_status sofo_get_step_count(const sofo_controller *controller, uint64_t *count);
 

@@ -11,4 +11,10 @@ static inline double sofo_gaussian_quantile(double risk)
     return t - (2.30753 + 0.27061 * t) / (1.0 + (0.99229 + 0.04481 * t) * t);
 }
 
+/* That, or 0 for no risk. Rounding up keeps it above 0, and the same with any libm's logarithm. */
+static inline double sofo_gaussian_deviations(double risk)
+{
+    return risk > 0.0 ? floor(64.0 * sofo_gaussian_quantile(risk) + 2.0) / 64.0 : 0.0;
+}
+
 #endif

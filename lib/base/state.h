@@ -4,7 +4,7 @@
 
 #include "base/context.h"
 
-/* An array of numbers, or else of flags. The name is part of the checkpoint format. */
+/* An array of numbers, or else of bytes. The name is part of the checkpoint format. */
 typedef struct sofo_section {
     const char *name; /* at most 23 of a to z, '.' and '_' */
     double *values;
@@ -13,7 +13,11 @@ typedef struct sofo_section {
     double lower; /* A checkpoint with a value outside [lower, upper] is damaged. */
     double upper;
     double initial; /* NaN where sofo_reset() restarts the stage in another way */
+    size_t stride;  /* the bytes from one value to the next */
 } sofo_section;
+
+double sofo_section_get(const sofo_section *section, size_t i);
+void sofo_section_set(const sofo_section *section, size_t i, double value);
 
 /* Is shown one section after another. No list is kept, so there can be any number of them. */
 typedef struct sofo_visitor {
@@ -26,6 +30,25 @@ void sofo_visit(const sofo_visitor *visitor, const char *name, double *values, s
 
 /* Flags are 0 or 1, and start as 0. */
 void sofo_visit_flags(const sofo_visitor *visitor, const char *name, uint8_t *flags, size_t count);
+
+/* A member of a struct, a double or a byte. Over an array of those structs it is a section. */
+typedef struct sofo_member {
+    const char *name;
+    uint16_t offset;
+    bool is_byte;
+    double lower;
+    double upper;
+    double initial;
+} sofo_member;
+
+#define SOFO_MEMBER(type, prefix, member, lower, upper, initial)                                   \
+    {                                                                                              \
+        prefix #member, offsetof(type, member), sizeof(((type *)NULL)->member) == 1, lower, upper, \
+            initial                                                                                \
+    }
+
+void sofo_visit_members(const sofo_visitor *visitor, const sofo_member *members, size_t n_members,
+                        void *structs, size_t size, size_t count);
 
 /* Sets every section that has an initial value to it. */
 extern const sofo_visitor sofo_clearing;

@@ -29,6 +29,10 @@ static void apply(void *data, sofo_problem *problem, sofo_view *view)
 {
     const caps *const self = data;
     const size_t n = problem->context.n_inputs;
+    view->headroom = self->headroom;
+    if (view->predicts) { /* That method's model of the agents draws the caps. */
+        return;
+    }
     for (size_t i = 0; i < n; ++i) {
         const double headroom = self->headroom[i];
         double room = self->ledger.now[ROOM * n + i];
@@ -50,15 +54,15 @@ static void apply(void *data, sofo_problem *problem, sofo_view *view)
         self->window.lower[i] = -bound;
         self->window.upper[i] = bound;
     }
-    view->headroom = self->headroom;
     problem->window = &self->window;
 }
 
 static void commit(void *self, sofo_problem *problem, const sofo_view *view)
 {
     (void)problem;
-    (void)view;
-    sofo_ledger_commit(&((caps *)self)->ledger);
+    if (!view->predicts) {
+        sofo_ledger_commit(&((caps *)self)->ledger);
+    }
 }
 
 static void sections(void *self, const sofo_problem *problem, const sofo_visitor *visitor)

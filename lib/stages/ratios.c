@@ -149,16 +149,3 @@ sofo_status sofo_set_compliance_memory(sofo_controller *controller, double memor
     ratios_of(controller)->least_weight = 1.0 / memory;
     return SOFO_OK;
 }
-
-sofo_status sofo_get_compliance(const sofo_controller *controller, double *mean, double *spread)
-{
-    SOFO_ENTER(controller, SOFO_STEPPING);
-    const sofo_context *const context = sofo_context_of(controller);
-    if (mean != NULL) {
-        sofo_copy(context->n_inputs, ratios_of(controller)->mean, mean);
-    }
-    for (size_t i = 0; spread != NULL && i < context->n_inputs; ++i) {
-        spread[i] = sqrt(ratios_of(controller)->variance[i]);
-    }
-    return SOFO_OK;
-}

@@ -66,7 +66,7 @@ sofo_status sofo_readings_take(sofo_readings *readings, const sofo_context *cont
     }
     SOFO_TRY(take(context, "x", n, x, readings->x, missing->x, &missing->n_x));
     SOFO_TRY(take(context, "y", m, y, readings->y, missing->y, &missing->n_y));
-    if (missing->n_x == n && missing->n_y == m) {
+    if (missing->n_x == n && missing->n_y == m && !view->falls_back) {
         return SOFO_FAIL(context, SOFO_HELD_NO_READING,
                          "no reading at all: the measurement is NaN throughout");
     }

@@ -110,13 +110,14 @@ static sofo_status filter_and_dither(const sofo_shaping *shaping, sofo_problem *
 {
     sofo_context *const context = &problem->context;
     const size_t n = context->n_inputs;
-    const uint8_t *const held = view->missing.x;
+    const uint8_t *const missing = view->missing.x;
+    const bool holds = !view->predicts; /* That method steers an input that is not read. */
     const double kept = shaping->lag / (1.0 + shaping->lag);
     sofo_copy(n, next, shaping->next.iterate);
     for (size_t i = 0; i < n; ++i) {
         const double filtered = shaping->now.filtered[i];
         shaping->point[i] =
-            held[i] ? filtered : sofo_flush(kept * filtered + (1.0 - kept) * next[i]);
+            holds && missing[i] ? filtered : sofo_flush(kept * filtered + (1.0 - kept) * next[i]);
     }
     SOFO_TRY(sofo_check_overflow(context, "the filter of input", n, shaping->point));
     sofo_copy(n, shaping->point, shaping->next.filtered);
@@ -124,7 +125,7 @@ static sofo_status filter_and_dither(const sofo_shaping *shaping, sofo_problem *
         add_dither(shaping, context, shaping->point);
     }
     for (size_t i = 0; view->missing.n_x > 0 && i < n; ++i) {
-        if (held[i]) {
+        if (holds && missing[i]) {
             shaping->point[i] = view->setpoint[i];
         }
     }

@@ -27,6 +27,7 @@ typedef enum sofo_slot {
     SOFO_SLOT_MAGNITUDES,
     SOFO_SLOT_LEVELS,
     SOFO_SLOT_OUTPUT_DELAYS,
+    SOFO_SLOT_FALLBACK,
     SOFO_N_SLOTS
 } sofo_slot;
 

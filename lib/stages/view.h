@@ -48,6 +48,7 @@ typedef struct sofo_view {
     double pace;               /* the share of its last move that the rate limit let through */
     bool ignores_ratios;       /* The method does not depend on how agents comply. */
     bool predicts;             /* The method plans the whole move, within the rate limit. */
+    bool falls_back;           /* A fallback is set, so a step without any reading counts too. */
 } sofo_view;
 
 static inline bool sofo_is_capped(const sofo_view *view, size_t i)

@@ -1,8 +1,8 @@
 """Stochastic online feedback optimization, for agents that do not do as they are told."""
 
 from . import theory
-from ._constants import NO_PARENT, Backend, Limit, Method, Status
-from ._controller import Compliance, Controller, LimitReport, Missing, Work
+from ._constants import NO_PARENT, Agent, Backend, Limit, Meter, Method, Status
+from ._controller import AgentReport, Compliance, Controller, LimitReport, MeterReport, Missing, Work
 from ._errors import (
     AllocationError,
     ArgumentError,
@@ -19,6 +19,8 @@ from ._library import FUNCTIONS as _FUNCTIONS
 __all__ = [
     "NO_PARENT",
     "AllocationError",
+    "Agent",
+    "AgentReport",
     "ArgumentError",
     "Backend",
     "CallbackError",
@@ -30,6 +32,8 @@ __all__ = [
     "Hold",
     "Limit",
     "LimitReport",
+    "Meter",
+    "MeterReport",
     "Method",
     "Missing",
     "NumericalError",

@@ -50,6 +50,25 @@ class Limit(IntEnum):
     UNMET = 2
 
 
+class Meter(IntEnum):
+    """What an output's meter is doing."""
+
+    LIVE = 0
+    SUSPECT = 1
+    OVERDUE = 2
+    FROZEN = 3
+    LOST = 4
+
+
+class Agent(IntEnum):
+    """What an input's agent is doing."""
+
+    FOLLOWING = 0
+    SATURATED = 1
+    IDLE = 2
+    UNREAD = 3
+
+
 class Backend(IntFlag):
     """What a controller may compute with, beyond portable C."""
 

@@ -51,6 +51,7 @@ class Settings(TypedDict, total=False):
     limits: Arguments
     magnitude_limits: Arguments
     limit_risk: float
+    fallback: Arguments
     work_limit: int
     step_size: float | Literal["auto"]
     delay: int
@@ -75,6 +76,25 @@ class LimitReport(NamedTuple):
     states: NDArray[np.int32]
     multipliers: Array
     margins: Array
+
+
+class MeterReport(NamedTuple):
+    """For each output: a `Meter`, its estimate and that one's deviation, its gain, lag and age."""
+
+    states: NDArray[np.int32]
+    estimates: Array
+    deviations: Array
+    gains: Array
+    lags: NDArray[np.uintp]
+    ages: NDArray[np.uintp]
+
+
+class AgentReport(NamedTuple):
+    """For each input: an `Agent`, the x that the step went by, and what it lacks of its share."""
+
+    states: NDArray[np.int32]
+    estimates: Array
+    shortfalls: Array
 
 
 class Missing(NamedTuple):
@@ -237,6 +257,19 @@ class Controller(Setters):
         """What each output's limits are doing."""
         n = self.n_outputs
         return LimitReport(*self._get("get_limit_report", c_int32 * n, c_double * n, c_double * n))
+
+    @property
+    def meter_report(self) -> MeterReport:
+        """What the last predictive step knew of each output."""
+        n = self.n_outputs
+        types = c_int32 * n, *[c_double * n] * 3, *[c_size_t * n] * 2
+        return MeterReport(*self._get("get_meter_report", *types))
+
+    @property
+    def agent_report(self) -> AgentReport:
+        """What the last predictive step knew of each input."""
+        n = self.n_inputs
+        return AgentReport(*self._get("get_agent_report", c_int32 * n, c_double * n, c_double * n))
 
     @property
     def work(self) -> Work:

@@ -280,6 +280,11 @@ class Setters:
         """Sets the share of steps that may break a limit. The default, 0, holds the mean."""
         self._set("limit_risk", to_number(risk, "risk"))
 
+    def set_fallback(self, setpoint: Values, steps: int = 1) -> None:
+        """Goes to `setpoint` while a limit has had no usable reading for `steps`. None removes."""
+        values = _optional(setpoint, self._inputs, "setpoint")
+        self._set("fallback", values, to_unsigned(steps, c_size_t, "steps"))
+
     def set_work_limit(self, rounds: int) -> None:
         """Bounds the work of a predictive step, counted in Newton rounds."""
         self._set("work_limit", to_unsigned(rounds, c_size_t, "rounds"))

@@ -17,6 +17,8 @@ typedef struct sofo_method_type {
     sofo_status (*plan)(void *self, sofo_stages *stages, const sofo_view *view, double *next);
     /* These come with `plan`. */
     sofo_limit_report (*report)(const void *self, const sofo_problem *problem, size_t output);
+    void (*compliance)(const void *self, const sofo_problem *problem, size_t input, double *mean,
+                       double *variance);
     const double *(*step_sizes)(const void *self);
 
     bool ignores_ratios; /* The step does not depend on how agents comply. */

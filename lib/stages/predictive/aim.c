@@ -9,7 +9,7 @@
 #include "parts/costs/cost.h"
 #include "parts/sensitivities/sensitivity.h"
 #include "parts/sets/projection.h"
-#include "stages/predictive/estimates/ranges.h"
+#include "stages/predictive/constants.h"
 
 /* Without curvature, an agent's step crosses its set this many times, ... */
 #define STRIDE 32.0
@@ -21,25 +21,25 @@ static sofo_status add_output_cost(const sofo_aim *aim, sofo_problem *problem,
                                    const sofo_outlook *outlook, sofo_program *program)
 {
     sofo_context *const context = &problem->context;
-    const sofo_forecast *const forecast = outlook->forecast;
-    const double gain = forecast->next_gain.value;
+    const sofo_observers *const meters = outlook->meters;
+    const double *const gain = meters->gain;
     const size_t m = context->n_outputs;
     for (size_t i = 0; i < context->n_inputs; ++i) {
-        aim->inputs[i] -= outlook->habits->x[i];
+        aim->inputs[i] -= outlook->agents->x[i];
     }
     SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, aim->inputs, aim->outputs));
     for (size_t j = 0; j < m; ++j) {
-        aim->outputs[j] = forecast->y[j] + gain * aim->outputs[j];
+        aim->outputs[j] = meters->y[j] + gain[j] * aim->outputs[j];
     }
     SOFO_TRY(sofo_check_overflow(context, "the prediction of output", m, aim->outputs));
-    SOFO_TRY(sofo_cost_gradient(context, &problem->output_cost, aim->outputs, forecast->unknown,
-                                forecast->n_unknown, aim->output_gradient));
+    SOFO_TRY(sofo_cost_gradient(context, &problem->output_cost, aim->outputs, meters->unknown,
+                                meters->n_unknown, aim->output_gradient));
     SOFO_TRY(sofo_check_overflow(context, "the gradient of output", m, aim->output_gradient));
     for (size_t j = 0; outlook->scales->exact_goals && j < m; ++j) {
         const double curvature = outlook->view->tuning->of_outputs[j];
-        if (curvature > SOFO_TINY && !(forecast->n_unknown > 0 && forecast->unknown[j])) {
+        if (curvature > SOFO_TINY && !(meters->n_unknown > 0 && meters->unknown[j])) {
             program->goals[program->n_goals++] = (sofo_goal){
-                (uint32_t)j, aim->outputs[j] / gain, aim->output_gradient[j], gain * curvature};
+                (uint32_t)j, aim->outputs[j] / gain[j], aim->output_gradient[j], gain[j] * curvature};
             aim->output_gradient[j] = 0.0;
         }
     }
@@ -53,14 +53,13 @@ static sofo_status find_gradient_in_x(const sofo_aim *aim, sofo_problem *problem
 {
     sofo_context *const context = &problem->context;
     const sofo_view *const view = outlook->view;
-    const sofo_habits *const habits = outlook->habits;
+    const sofo_actuators *const agents = outlook->agents;
     const size_t n = context->n_inputs;
     for (size_t i = 0; i < n; ++i) {
-        aim->inputs[i] = habits->mean[i] * view->iterate[i] - habits->offset[i];
+        aim->inputs[i] = agents->share[i] * view->iterate[i] - agents->shortfall[i];
     }
     SOFO_TRY(sofo_check_overflow(context, "the prediction of input", n, aim->inputs));
-    SOFO_TRY(sofo_cost_gradient(context, &problem->input_cost, aim->inputs, view->missing.x,
-                                view->missing.n_x, aim->gradient));
+    SOFO_TRY(sofo_cost_gradient(context, &problem->input_cost, aim->inputs, NULL, 0, aim->gradient));
     if (problem->prices != NULL) {
         sofo_add(context, n, problem->prices->values, aim->gradient);
     }
@@ -79,12 +78,12 @@ SOFO_KERNEL(expect,
 {
     const size_t n = context->n_inputs;
     const double *const u = outlook->view->iterate;
-    const double *const mean = outlook->habits->mean;
-    const double *const scatter = outlook->habits->scatter;
+    const double *const mean = outlook->agents->share;
+    const double *const scatter = outlook->agents->variance;
     const double *const own = outlook->view->tuning->of_inputs;
     const double *const diagonal = outlook->view->tuning->diagonal;
     const double *const coupling = outlook->scales->coupling;
-    const double gain = outlook->forecast->next_gain.value;
+    const double gain = outlook->meters->largest_gain;
 #pragma omp simd
     for (size_t i = 0; i < n; ++i) {
         const double of_spread = scatter[i] * diagonal[i] + eta;
@@ -159,13 +158,17 @@ static sofo_status find_steps(const sofo_aim *aim, sofo_problem *problem, const 
 }
 
 sofo_status sofo_aim_take(const sofo_aim *aim, sofo_problem *problem, const sofo_outlook *outlook,
-                          const double *bend, sofo_program *program)
+                          const double *bend, const uint8_t *waits, sofo_program *program)
 {
     const sofo_context *const context = &problem->context;
     const size_t n = context->n_inputs;
     SOFO_TRY(find_gradient_in_x(aim, problem, outlook, program));
     expect(context, outlook, problem->eta, aim->gradient, program->alphas);
     SOFO_TRY(sofo_check_overflow(context, "the gradient of input", n, aim->gradient));
+    for (size_t i = 0; waits != NULL && i < n; ++i) {
+        aim->gradient[i] *= waits[i] ? AFTERTHOUGHT : 1.0;
+        program->alphas[i] *= waits[i] ? AFTERTHOUGHT : 1.0;
+    }
     SOFO_TRY(find_steps(aim, problem, outlook->scales, program->alphas, program));
     for (const sofo_goal *goal = program->goals; goal < program->goals + program->n_goals; ++goal) {
         const double reach = program->norms[goal->output] * program->diameter;

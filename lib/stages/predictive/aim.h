@@ -18,9 +18,10 @@ typedef struct sofo_aim {
 
 /*
  * Writes the program's point, alphas, norms, goals, worth and diameter. `bend`, unless it is NULL,
- * is more curvature for each input, which shortens its step but is no part of its cost.
+ * is more curvature for each input, which shortens its step but is no part of its cost. The inputs
+ * that `waits` flags, unless it is NULL, get only the room that no other wants.
  */
 sofo_status sofo_aim_take(const sofo_aim *aim, sofo_problem *problem, const sofo_outlook *outlook,
-                          const double *bend, sofo_program *program);
+                          const double *bend, const uint8_t *waits, sofo_program *program);
 
 #endif

@@ -50,8 +50,8 @@ static sofo_status install(sofo_stages *stages, size_t n_pairs)
         SOFO_LEDGER_ARRAYS(head.multipliers, 2, n_pairs),
         SOFO_ARRAY(head.margins, n_pairs),
         SOFO_ARRAY(head.trial_multipliers, sofo_size_product(2, n_pairs)),
-        SOFO_ARRAY(head.hedge_multipliers, sofo_size_product(2, n_pairs)),
-        SOFO_ARRAY(head.hedge_discs, n_pairs),
+        SOFO_ARRAY(head.interlock_multipliers, sofo_size_product(2, n_pairs)),
+        SOFO_ARRAY(head.interlock_discs, n_pairs),
     };
     void *block;
     SOFO_ALLOCATE(&stages->problem.context, head, arrays, &block);

@@ -15,8 +15,8 @@ typedef struct sofo_magnitudes {
     /* Scratch. */
     double *margins;
     double *trial_multipliers;
-    double *hedge_multipliers;
-    sofo_disc *hedge_discs;
+    double *interlock_multipliers;
+    sofo_disc *interlock_discs;
 } sofo_magnitudes;
 
 #endif

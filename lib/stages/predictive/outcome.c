@@ -64,11 +64,11 @@ static void enter(const sofo_outcome *outcome, size_t m, size_t j, entry limit)
 
 /* An output that is free reports the margin of its nearer limit. */
 static void enter_free(const sofo_outcome *outcome, const sofo_workspace *work,
-                       const sofo_outlook *outlook, const sofo_margins *margins)
+                       const sofo_outlook *outlook, const sofo_backoff *margins)
 {
     const size_t m = work->problem->context.n_outputs;
     const double *const bounds = work->program->bounds;
-    const double gain = outlook->forecast->next_gain.value;
+    const double *const gain = outlook->meters->gain;
     double *const reported = outcome->outputs.next + MARGIN * m;
     sofo_clear(2 * m, outcome->outputs.next + STATE * m);
     memset(outcome->steers, 0, m);
@@ -77,12 +77,12 @@ static void enter_free(const sofo_outcome *outcome, const sofo_workspace *work,
         const double down = margins->sides[m + j];
         const double margin =
             bounds[j] - work->level[j] <= bounds[m + j] + work->level[j] ? up : down;
-        reported[j] = sofo_min(bounds[j], bounds[m + j]) <= DBL_MAX ? gain * margin : 0.0;
+        reported[j] = sofo_min(bounds[j], bounds[m + j]) <= DBL_MAX ? gain[j] * margin : 0.0;
     }
     for (size_t k = 0; k < work->program->n_discs; ++k) {
         for (size_t t = 0; t < 2; ++t) {
-            double *const margin = &reported[work->program->discs[k].outputs[t]];
-            *margin = sofo_max(*margin, gain * outlook->magnitudes->margins[k]);
+            const size_t j = work->program->discs[k].outputs[t];
+            reported[j] = sofo_max(reported[j], gain[j] * outlook->magnitudes->margins[k]);
         }
     }
 }
@@ -90,7 +90,7 @@ static void enter_free(const sofo_outcome *outcome, const sofo_workspace *work,
 static bool is_broken_now(const sofo_workspace *work, const sofo_outlook *outlook, size_t limit)
 {
     const size_t m = work->problem->context.n_outputs;
-    const double *const y = outlook->forecast->y;
+    const double *const y = outlook->meters->y;
     if (limit < 2 * m) {
         return limit < m ? y[limit] > outlook->bounds->upper[limit]
                          : y[limit - m] < outlook->bounds->lower[limit - m];
@@ -100,20 +100,14 @@ static bool is_broken_now(const sofo_workspace *work, const sofo_outlook *outloo
     return y[pair[0]] * y[pair[0]] + y[pair[1]] * y[pair[1]] > radius * radius;
 }
 
-/* Agents that have just done more than C says may do so again, so a new verdict waits for that. */
-static double doubt_of(const sofo_outcome *outcome, const sofo_workspace *work,
-                       const sofo_outlook *outlook, size_t limit)
+static size_t output_of(const sofo_workspace *work, size_t limit)
 {
     const size_t m = work->problem->context.n_outputs;
-    const size_t j = limit < 2 * m ? (limit < m ? limit : limit - m)
-                                   : work->program->discs[limit - 2 * m].outputs[0];
-    return outcome->outputs.now[STATE * m + j] == SOFO_LIMIT_UNMET
-               ? 0.0
-               : sofo_forecast_overshoot(outlook->forecast, m, j);
+    return limit < 2 * m ? limit % m : work->program->discs[limit - 2 * m].outputs[0];
 }
 
 void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work,
-                         const sofo_outlook *outlook, const sofo_margins *margins, bool final)
+                         const sofo_outlook *outlook, const sofo_backoff *margins, bool final)
 {
     const size_t m = work->problem->context.n_outputs;
     enter_free(outcome, work, outlook, margins);
@@ -122,20 +116,18 @@ void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work
         const sofo_standing standing = sofo_stand(work, k);
         const double margin =
             k < 2 * m ? margins->sides[k] : outlook->magnitudes->margins[k - 2 * m];
-        const double missing =
-            standing.excess - standing.tolerance - doubt_of(outcome, work, outlook, k);
+        const size_t j = output_of(work, k);
+        const double missing = standing.excess - standing.tolerance;
         const bool unmet = final && (missing > margin || (missing > (1.0 - KEPT_MARGIN) * margin &&
                                                           is_broken_now(work, outlook, k)));
         const bool binds = standing.multiplier > 0.0;
         const entry limit = {
             .state = unmet ? SOFO_LIMIT_UNMET : (binds ? SOFO_LIMIT_BINDING : SOFO_LIMIT_FREE),
             .price = k >= m && k < 2 * m ? -standing.multiplier : standing.multiplier,
-            .margin = outlook->forecast->next_gain.value * margin,
+            .margin = outlook->meters->gain[j] * margin,
         };
-        if (k < 2 * m) {
-            enter(outcome, m, k < m ? k : k - m, limit);
-        } else {
-            enter(outcome, m, work->program->discs[k - 2 * m].outputs[0], limit);
+        enter(outcome, m, j, limit);
+        if (k >= 2 * m) {
             enter(outcome, m, work->program->discs[k - 2 * m].outputs[1], limit);
         }
     }

@@ -3,7 +3,7 @@
 #define SOFO_LIB_OUTCOME_H
 
 #include "stages/limits/multipliers.h"
-#include "stages/predictive/margins.h"
+#include "stages/predictive/backoff.h"
 #include "stages/predictive/solver/solver.h"
 
 enum { SOFO_N_OUTCOME_FIELDS = 5, SOFO_N_OUTCOME_NUMBERS = 4 };
@@ -29,7 +29,7 @@ double sofo_outcome_steady_worth(const sofo_outcome *outcome, double worth);
 
 /* `final`: no later step would do more for a limit that is still broken. */
 void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work,
-                         const sofo_outlook *outlook, const sofo_margins *margins, bool final);
+                         const sofo_outlook *outlook, const sofo_backoff *margins, bool final);
 
 /* How the step's solves ended. */
 typedef struct sofo_ending {

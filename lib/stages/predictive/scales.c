@@ -3,7 +3,7 @@
 #include "base/refusal.h"
 #include "parts/sensitivities/sensitivity.h"
 #include "parts/sets/projection.h"
-#include "stages/predictive/estimates/ranges.h"
+#include "stages/predictive/constants.h"
 
 /* Where the output cost is solved for, this share of its curvature still damps the step. */
 #define DAMPING 0.01
@@ -25,6 +25,8 @@ sofo_status sofo_scales_derive(sofo_scales *scales, sofo_problem *problem,
                                const sofo_tuning *tuning, double *room)
 {
     const size_t n = problem->context.n_inputs;
+    sofo_fill(n, 1.0, room);
+    SOFO_TRY(sofo_scales_measure_rows(problem, room, scales->rows));
     size_t n_costed = 0;
     for (size_t j = 0; tuning->known && j < problem->context.n_outputs; ++j) {
         n_costed += tuning->of_outputs[j] > 0.0;

@@ -3,106 +3,119 @@
  *
  * The root is linearized at the last setpoint, so that the solver can also narrow a spread.
  */
-#include "margins.h"
+#include "backoff.h"
 
+#include "base/gaussian.h"
 #include "base/refusal.h"
 #include "parts/sensitivities/sensitivity.h"
-#include "stages/predictive/estimates/ranges.h"
+#include "stages/predictive/constants.h"
 
 /* Writes the spread and the outputs' variance, and to `chance` what randomness added to them. */
-static sofo_status find_variance(sofo_margins *margins, sofo_problem *problem,
+static sofo_status find_variance(sofo_backoff *margins, sofo_problem *problem,
                                  const sofo_outlook *outlook, sofo_program *program, double *chance)
 {
     const sofo_context *const context = &problem->context;
-    const sofo_habits *const habits = outlook->habits;
-    bool any = false;
-    for (size_t i = 0; i < context->n_inputs; ++i) {
-        const double u = sofo_tame(outlook->view->iterate[i]);
-        margins->spread[i] = habits->variance[i] * u;
-        margins->inputs[i] = margins->spread[i] * u;
-        any |= margins->spread[i] != 0.0;
-    }
-    if (!any) {
+    const sofo_actuators *const agents = outlook->agents;
+    if (agents->n_random == 0) {
         sofo_clear(context->n_outputs, chance);
         return SOFO_OK;
+    }
+    for (size_t i = 0; i < context->n_inputs; ++i) {
+        const double u = sofo_tame(outlook->view->iterate[i]);
+        margins->spread[i] = agents->variance[i] * u;
+        margins->inputs[i] = margins->spread[i] * u;
     }
     program->spread = margins->spread;
     SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, margins->inputs, margins->variance));
     SOFO_TRY(sofo_check_overflow(context, "the variance of output", context->n_outputs,
                                  margins->variance));
-    return sofo_multiply_all(problem, SOFO_PLAIN, habits->surprise, chance);
+    return sofo_multiply_all(problem, SOFO_PLAIN, agents->chance, chance);
 }
 
-static sofo_status learn_errors(sofo_margins *margins, sofo_problem *problem,
-                                const sofo_outlook *outlook, sofo_program *program)
+static sofo_status learn_quantiles(sofo_backoff *margins, sofo_problem *problem,
+                                   const sofo_outlook *outlook, sofo_program *program)
 {
-    const sofo_forecast *const forecast = outlook->forecast;
+    const sofo_observers *const meters = outlook->meters;
+    const sofo_view *const view = outlook->view;
     const size_t m = problem->context.n_outputs;
-    const double *const losses = outlook->habits->loss;
     double *const chance = margins->sides;
     double *const lag = margins->sides + m;
-    double *const loss = margins->rest + m;
-    SOFO_TRY(find_variance(margins, problem, outlook, program, chance));
-    if (sofo_dot(problem->context.n_inputs, losses, losses) > 0.0) {
-        SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, losses, loss));
-    }
-    for (size_t j = 0; j < m; ++j) {
-        loss[j] *= forecast->gain.value;
-        lag[j] = (double)outlook->view->delay + outlook->view->filter + forecast->lags.lag[j] +
-                 (outlook->delays != NULL ? (double)outlook->delays->steps[j] : 0.0);
-    }
+    double *const upset = margins->rest + m;
     double *const slack = program->slopes;
-    for (size_t j = 0; j < m; ++j) {
-        slack[j] = (program->bounds[j] - program->base[j]) * forecast->next_gain.value;
-        slack[m + j] = (program->bounds[m + j] + program->base[j]) * forecast->next_gain.value;
+    double *const interval = margins->meters;
+    double *const stretch = interval + m;
+    double *const attention = stretch + m;
+    SOFO_TRY(find_variance(margins, problem, outlook, program, chance));
+    if (outlook->agents->any_upset) {
+        SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, outlook->agents->upset, upset));
     }
-    const sofo_misses misses = {.chance = chance,
+    for (size_t j = 0; j < m; ++j) {
+        const sofo_observer *const observer = &meters->next[j];
+        const size_t stated = outlook->delays != NULL ? outlook->delays->steps[j] : 0;
+        const size_t learnt =
+            observer->timing == SOFO_EARLY ? 0 : observer->timing + outlook->agents->longest_lag;
+        const double wait = sofo_max(observer->age + 1.0, observer->interval);
+        lag[j] = (double)view->delay + view->filter + (double)stated + (double)learnt;
+        interval[j] = observer->interval;
+        stretch[j] = wait > 1.0 ? sqrt((lag[j] + wait) / (lag[j] + 1.0)) : 1.0;
+        attention[j] = observer->attention;
+        upset[j] = sofo_tame(upset[j] * meters->gain[j]);
+        slack[j] = (program->bounds[j] - program->base[j]) * meters->gain[j];
+        slack[m + j] = (program->bounds[m + j] + program->base[j]) * meters->gain[j];
+    }
+    const sofo_errors errors = {.chance = chance,
                                 .variance = margins->variance,
-                                .loss = loss,
-                                .error = forecast->error,
-                                .correction = forecast->correction,
+                                .upset = upset,
+                                .innovation = meters->innovation,
+                                .correction = meters->correction,
                                 .lag = lag,
-                                .attention = forecast->attention,
+                                .interval = interval,
+                                .stretch = stretch,
+                                .attention = attention,
                                 .slack = slack,
-                                .sway = forecast->sway,
-                                .most_sways = outlook->scales->bounded ? 1.0 : SOFO_VAST};
-    sofo_errors_learn(&margins->errors, &problem->context, problem->risk, &misses);
+                                .sway = meters->sway,
+                                .most_sways = outlook->scales->bounded ? 1.0 : SOFO_VAST,
+                                .n_random = (double)outlook->agents->n_random};
+    sofo_quantiles_learn(&margins->quantiles, &problem->context, problem->risk, &errors);
     return SOFO_OK;
 }
 
-SOFO_KERNEL(add_drift, (const sofo_context *context, const sofo_margins *self, double inverse_gain),
-            (context, self, inverse_gain))
+SOFO_KERNEL(add_drift,
+            (const sofo_context *context, const sofo_backoff *self, const double *gain, size_t first),
+            (context, self, gain, first))
 {
-    const sofo_margins margins = *self;
-    const size_t n_sides = 2 * context->n_outputs;
+    const sofo_backoff margins = *self;
+    const size_t m = context->n_outputs;
 #pragma omp simd
-    for (size_t k = 0; k < n_sides; ++k) {
-        const double drift = margins.errors.drift[k] * inverse_gain;
+    for (size_t k = first; k < first + m; ++k) {
+        const double inverse_gain = 1.0 / gain[k - first];
+        const double drift = margins.quantiles.drift[k] * inverse_gain;
         margins.rest[k] = sofo_tame(sqrt(margins.rest[k] + drift * drift));
-        margins.returns[k] += margins.errors.trend[k] * inverse_gain;
+        margins.returns[k] += margins.quantiles.trend[k] * inverse_gain;
     }
 }
 
-static sofo_status find_risky_margins(sofo_margins *margins, sofo_problem *problem,
+static sofo_status find_risky_margins(sofo_backoff *margins, sofo_problem *problem,
                                       const sofo_outlook *outlook, sofo_program *program)
 {
     const sofo_context *const context = &problem->context;
     const double *const dither = outlook->view->dither;
-    SOFO_TRY(learn_errors(margins, problem, outlook, program));
+    SOFO_TRY(learn_quantiles(margins, problem, outlook, program));
     if (dither != NULL) {
-        const double quantile = sofo_errors_gaussian(problem->risk);
+        const double quantile = sofo_gaussian_deviations(problem->risk);
         for (size_t i = 0; i < context->n_inputs; ++i) {
-            const double deviations = quantile * sofo_tame(outlook->habits->mean[i] * dither[i]);
+            const double deviations = quantile * sofo_tame(outlook->agents->share[i] * dither[i]);
             margins->inputs[i] = deviations * deviations / 3.0;
         }
         SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, margins->inputs, margins->rest));
     }
     sofo_copy(context->n_outputs, margins->rest, margins->rest + context->n_outputs);
-    add_drift(context, margins, 1.0 / outlook->forecast->next_gain.value);
+    add_drift(context, margins, outlook->meters->gain, 0);
+    add_drift(context, margins, outlook->meters->gain, context->n_outputs);
     return SOFO_OK;
 }
 
-sofo_status sofo_margins_of_changes(sofo_problem *problem, double *changes, double *sides)
+sofo_status sofo_backoff_of_changes(sofo_problem *problem, double *changes, double *sides)
 {
     const size_t m = problem->context.n_outputs;
     SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, changes, sides + m));
@@ -116,15 +129,6 @@ sofo_status sofo_margins_of_changes(sofo_problem *problem, double *changes, doub
         sides[j] = sofo_clamp(0.5 * (sides[j] + net), 0.0, SOFO_VAST);
     }
     return SOFO_OK;
-}
-
-static sofo_status find_returns(sofo_margins *margins, sofo_problem *problem,
-                                const sofo_outlook *outlook)
-{
-    for (size_t i = 0; i < problem->context.n_inputs; ++i) {
-        margins->inputs[i] = sofo_falls_short(outlook, i) ? outlook->habits->offset[i] : 0.0;
-    }
-    return sofo_margins_of_changes(problem, margins->inputs, margins->returns);
 }
 
 /* Of one limit: what the root takes, and the part of it that does not go with the variance. */
@@ -142,22 +146,22 @@ SOFO_INLINE root take_root(double of_agents, double rest)
 }
 
 SOFO_KERNEL(draw_sides,
-            (const sofo_context *context, const sofo_margins *self, const sofo_program *program),
+            (const sofo_context *context, const sofo_backoff *self, const sofo_program *program),
             (context, self, program))
 {
     const size_t m = context->n_outputs;
-    const sofo_margins margins = *self;
+    const sofo_backoff margins = *self;
     double *const bounds = program->bounds;
     double *const slopes = program->slopes;
 #pragma omp simd
     for (size_t j = 0; j < m; ++j) {
-        const double room = (1.0 - SOFO_LEAST_BAND) * (bounds[j] + bounds[m + j]);
+        const double room = (1.0 - LEAST_BAND) * (bounds[j] + bounds[m + j]);
         const double rest_up = sofo_min(margins.rest[j], 0.5 * room);
         const double rest_down = sofo_min(margins.rest[m + j], 0.5 * room);
         const double left = room - rest_up - rest_down;
         const double variance = margins.variance[j];
-        const double k_up = room > 0.0 ? margins.errors.factors[j] : 0.0;
-        const double k_down = room > 0.0 ? margins.errors.factors[m + j] : 0.0;
+        const double k_up = room > 0.0 ? margins.quantiles.factors[j] : 0.0;
+        const double k_down = room > 0.0 ? margins.quantiles.factors[m + j] : 0.0;
         const root up = take_root(k_up * k_up * variance, rest_up);
         const root down = take_root(k_down * k_down * variance, rest_down);
         const double rise = sofo_min(margins.returns[j], left);
@@ -171,13 +175,20 @@ SOFO_KERNEL(draw_sides,
     }
 }
 
+/* The fallback answers for a limit whose meter is lost. */
+static bool is_watched(const sofo_outlook *outlook, size_t j)
+{
+    const sofo_observer *const observer = &outlook->meters->next[j];
+    return observer->known && !(outlook->fallback != NULL && observer->age >= outlook->lost_after);
+}
+
 /* A pair's margin is taken in the direction in which it stands. */
-static void draw_disc(const sofo_margins *margins, size_t m, const sofo_outlook *outlook,
+static void draw_disc(const sofo_backoff *margins, size_t m, const sofo_outlook *outlook,
                       const sofo_program *program, size_t k)
 {
-    const sofo_forecast *const forecast = outlook->forecast;
+    const sofo_observers *const meters = outlook->meters;
     sofo_disc *const disc = &program->discs[k];
-    const double radius = outlook->magnitudes->radius[k] / forecast->next_gain.value;
+    const double radius = outlook->magnitudes->radius[k] / meters->gain[disc->outputs[0]];
     const double a = program->base[disc->outputs[0]];
     const double b = program->base[disc->outputs[1]];
     const double square = a * a + b * b;
@@ -189,14 +200,14 @@ static void draw_disc(const sofo_margins *margins, size_t m, const sofo_outlook 
         const size_t j = disc->outputs[t];
         const size_t side = program->base[j] >= 0.0 ? j : m + j;
         const double share = square > 0.0 ? program->base[j] * program->base[j] / square : 0.5;
-        const double factor = program->spread != NULL ? margins->errors.factors[side] : 0.0;
+        const double factor = program->spread != NULL ? margins->quantiles.factors[side] : 0.0;
         disc->slopes[t] = share * factor * factor;
         of_agents += disc->slopes[t] * margins->variance[j];
         rest += share * margins->rest[side] * margins->rest[side];
         returns += sqrt(share) * margins->returns[side];
-        known &= forecast->n_unknown == 0 || !forecast->unknown[j];
+        known &= is_watched(outlook, j);
     }
-    const double room = (1.0 - SOFO_LEAST_BAND) * radius;
+    const double room = (1.0 - LEAST_BAND) * radius;
     const root margin = take_root(of_agents, sofo_min(sqrt(rest), room));
     const double fixed = sofo_min(margin.fixed + returns, room);
     disc->slopes[0] *= margin.inverse;
@@ -205,30 +216,48 @@ static void draw_disc(const sofo_margins *margins, size_t m, const sofo_outlook 
     outlook->magnitudes->margins[k] = margin.whole - margin.fixed + fixed;
 }
 
-/* The program's levels are the outputs over the gain, so that its rows are C's own. */
+/* The two outputs of a pair need one scale, or their circle would be an ellipse. */
+static void share_gains(const sofo_magnitudes *pairs, double *gain)
+{
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (const sofo_disc *disc = pairs->discs; disc < pairs->discs + pairs->n_pairs; ++disc) {
+            double *const first = &gain[disc->outputs[0]];
+            double *const second = &gain[disc->outputs[1]];
+            changed |= *first != *second;
+            *first = *second = sofo_max(*first, *second);
+        }
+    }
+}
+
+/* The program's levels are the outputs over their gains, so that its rows are C's own. */
 static void state_bounds(size_t m, const sofo_outlook *outlook, const sofo_program *program)
 {
-    const sofo_forecast *const forecast = outlook->forecast;
-    const double inverse_gain = 1.0 / forecast->next_gain.value;
-    for (size_t j = 0; j < m; ++j) {
-        program->base[j] = forecast->y[j] * inverse_gain;
-    }
+    const sofo_observers *const meters = outlook->meters;
+    sofo_copy(m, meters->y, program->base);
     if (outlook->bounds == NULL) {
         sofo_fill(2 * m, INFINITY, program->bounds);
-        return;
     }
-    for (size_t j = 0; j < m; ++j) {
-        program->bounds[j] = outlook->bounds->upper[j] * inverse_gain;
-        program->bounds[m + j] = -outlook->bounds->lower[j] * inverse_gain;
+    for (size_t j = 0; outlook->bounds != NULL && j < m; ++j) {
+        program->bounds[j] = outlook->bounds->upper[j];
+        program->bounds[m + j] = -outlook->bounds->lower[j];
     }
-    for (size_t j = 0; forecast->n_unknown > 0 && j < m; ++j) {
-        if (forecast->unknown[j]) {
+    if (outlook->magnitudes != NULL && meters->largest_gain > 1.0) {
+        share_gains(outlook->magnitudes, meters->gain);
+    }
+    for (size_t j = 0; meters->largest_gain > 1.0 && j < m; ++j) {
+        program->base[j] /= meters->gain[j];
+        program->bounds[j] /= meters->gain[j];
+        program->bounds[m + j] /= meters->gain[j];
+    }
+    for (size_t j = 0; (meters->n_unknown > 0 || outlook->fallback != NULL) && j < m; ++j) {
+        if (!is_watched(outlook, j)) {
             program->bounds[j] = program->bounds[m + j] = INFINITY;
         }
     }
 }
 
-sofo_status sofo_margins_draw(sofo_margins *margins, sofo_problem *problem,
+sofo_status sofo_backoff_draw(sofo_backoff *margins, sofo_problem *problem,
                               const sofo_outlook *outlook, sofo_program *program)
 {
     const size_t m = problem->context.n_outputs;
@@ -237,15 +266,16 @@ sofo_status sofo_margins_draw(sofo_margins *margins, sofo_problem *problem,
     sofo_clear(m, margins->variance);
     sofo_clear(2 * m, margins->rest);
     sofo_clear(2 * m, margins->returns);
-    if (sofo_any_capped(outlook)) {
-        SOFO_TRY(find_returns(margins, problem, outlook));
+    if (outlook->agents->any_capped) {
+        sofo_copy(problem->context.n_inputs, outlook->agents->reserve, margins->inputs);
+        SOFO_TRY(sofo_backoff_of_changes(problem, margins->inputs, margins->returns));
     }
     if (problem->risk > 0.0) {
         SOFO_TRY(find_risky_margins(margins, problem, outlook, program));
     } else {
-        sofo_clear(2 * m, margins->errors.factors);
+        sofo_clear(2 * m, margins->quantiles.factors);
     }
-    if (problem->risk > 0.0 || sofo_any_capped(outlook)) {
+    if (problem->risk > 0.0 || outlook->agents->any_capped) {
         draw_sides(&problem->context, margins, program);
     } else {
         sofo_clear(2 * m, margins->sides);
@@ -258,7 +288,7 @@ sofo_status sofo_margins_draw(sofo_margins *margins, sofo_problem *problem,
     return SOFO_OK;
 }
 
-sofo_status sofo_margins_bend(const sofo_margins *margins, sofo_problem *problem,
+sofo_status sofo_backoff_bend(const sofo_backoff *margins, sofo_problem *problem,
                               const sofo_outlook *outlook, const sofo_program *program,
                               const sofo_duals *duals, const double **curvature)
 {
@@ -281,7 +311,7 @@ sofo_status sofo_margins_bend(const sofo_margins *margins, sofo_problem *problem
     SOFO_TRY(sofo_multiply(problem, SOFO_TRANSPOSED, SOFO_SQUARED, weights, margins->inputs));
     for (size_t i = 0; i < problem->context.n_inputs; ++i) {
         margins->inputs[i] =
-            sofo_clamp(margins->inputs[i] * outlook->habits->variance[i], 0.0, 1.0 / SOFO_TINY);
+            sofo_clamp(margins->inputs[i] * outlook->agents->variance[i], 0.0, 1.0 / SOFO_TINY);
     }
     *curvature = margins->inputs;
     return SOFO_OK;

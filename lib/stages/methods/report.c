@@ -1,6 +1,8 @@
-/* The report on the limits, from whatever keeps them. */
+/* The reports on the limits and on compliance, from whatever the method steers by. */
 #include "base/refusal.h"
+#include "base/vector.h"
 #include "stages/methods/method.h"
+#include "stages/ratios.h"
 
 static sofo_limit_report report_on(const sofo_stages *stages, size_t output)
 {
@@ -30,6 +32,29 @@ sofo_status sofo_get_limit_report(const sofo_controller *controller, int32_t *st
         }
         if (margins != NULL) {
             margins[j] = report.margin;
+        }
+    }
+    return SOFO_OK;
+}
+
+sofo_status sofo_get_compliance(const sofo_controller *controller, double *mean, double *spread)
+{
+    SOFO_ENTER(controller, SOFO_STEPPING);
+    const sofo_stages *const stages = sofo_stages_of(controller);
+    const sofo_method_type *const method = sofo_method(stages);
+    const sofo_ratios *const ratios = sofo_stage_data(stages, SOFO_SLOT_RATIOS);
+    for (size_t i = 0; i < stages->problem.context.n_inputs; ++i) {
+        double share = ratios->mean[i];
+        double variance = ratios->variance[i];
+        if (method->plan != NULL) {
+            method->compliance(sofo_stage_data(stages, SOFO_SLOT_METHOD), &stages->problem, i,
+                               &share, &variance);
+        }
+        if (mean != NULL) {
+            mean[i] = share;
+        }
+        if (spread != NULL) {
+            spread[i] = sqrt(variance);
         }
     }
     return SOFO_OK;

@@ -8,17 +8,16 @@
  * The moment lets k learn from every step, and not from the rare violations alone. The second term
  * keeps the share of violations under 4/3 of the risk in the long run, whatever the law.
  */
-#include "errors.h"
+#include "quantiles.h"
 
 #include "base/gaussian.h"
-#include "stages/predictive/estimates/ranges.h"
+#include "stages/predictive/constants.h"
 
 /* One violation raises k by about this share, once the start is over. */
 #define LEAST_RATE 0.15
 #define LARGEST_RISE 0.125
 /* The Gaussian that k starts from counts as this many samples. */
 #define PRIOR 8.0
-#define DRIFT_MEMORY 256.0
 /* The risk is a share of all steps, so an error counts for less while it can break no limit. */
 #define WHILE_FREE 0.1
 /* It can if the output steers, or stood within this many Gaussian margins of its limit. */
@@ -52,38 +51,46 @@ enum {
     VARIANCE,
     DRIFT = 9,
     CHANCE = 11,
-    PEAK = 13
+    PEAK = 13,
+    EXTREME = 15,
+    OLD_EXTREME = 17,
+    RECORD = 19,
+    OVERSHOOT = 21,
+    COHERENCE = 23
 };
 
 #define SQUARES (16.0 * SOFO_VAST * SOFO_VAST)
 
-static const sofo_field fields[SOFO_N_ERROR_FIELDS] = {
-    [SUM] = {"errors.sum", -SOFO_VAST, SOFO_VAST, 0.0},
-    [AGE] = {"errors.age", 0.0, LONGEST, 0.0},
-    [BLOCKS] = {"errors.blocks", 0.0, LONGEST, 0.0},
-    [LAST] = {"errors.last", -SOFO_VAST, SOFO_VAST, 0.0},
-    [SQUARE] = {"errors.square", 0.0, SQUARES, 0.0},
-    [PRODUCT] = {"errors.product", -SQUARES, SQUARES, 0.0},
-    [CHANCES] = {"errors.chances", 0.0, LONGEST, 0.0},
-    [VARIANCE] = {"errors.variance_up", 0.0, SQUARES, 0.0},
-    [VARIANCE + 1] = {"errors.variance_down", 0.0, SQUARES, 0.0},
-    [DRIFT] = {"errors.drift_up", LEAST_SHAPE, MOST_SHAPE, 1.0},
-    [DRIFT + 1] = {"errors.drift_down", LEAST_SHAPE, MOST_SHAPE, 1.0},
-    [CHANCE] = {"errors.chance_up", LEAST_SHAPE, MOST_SHAPE, 1.0},
-    [CHANCE + 1] = {"errors.chance_down", LEAST_SHAPE, MOST_SHAPE, 1.0},
-    [PEAK] = {"errors.peak_up", 0.0, SOFO_VAST, 0.0},
-    [PEAK + 1] = {"errors.peak_down", 0.0, SOFO_VAST, 0.0},
+static const sofo_field fields[SOFO_N_QUANTILE_FIELDS] = {
+    [SUM] = {"quantiles.sum", -SOFO_VAST, SOFO_VAST, 0.0},
+    [AGE] = {"quantiles.age", 0.0, LONGEST, 0.0},
+    [BLOCKS] = {"quantiles.blocks", 0.0, LONGEST, 0.0},
+    [LAST] = {"quantiles.last", -SOFO_VAST, SOFO_VAST, 0.0},
+    [SQUARE] = {"quantiles.square", 0.0, SQUARES, 0.0},
+    [PRODUCT] = {"quantiles.product", -SQUARES, SQUARES, 0.0},
+    [CHANCES] = {"quantiles.chances", 0.0, LONGEST, 0.0},
+    [VARIANCE] = {"quantiles.var_up", 0.0, SQUARES, 0.0},
+    [VARIANCE + 1] = {"quantiles.var_down", 0.0, SQUARES, 0.0},
+    [DRIFT] = {"quantiles.drift_up", LEAST_SHAPE, MOST_SHAPE, 1.0},
+    [DRIFT + 1] = {"quantiles.drift_down", LEAST_SHAPE, MOST_SHAPE, 1.0},
+    [CHANCE] = {"quantiles.chance_up", LEAST_SHAPE, MOST_SHAPE, 1.0},
+    [CHANCE + 1] = {"quantiles.chance_down", LEAST_SHAPE, MOST_SHAPE, 1.0},
+    [PEAK] = {"quantiles.peak_up", 0.0, SOFO_VAST, 0.0},
+    [PEAK + 1] = {"quantiles.peak_down", 0.0, SOFO_VAST, 0.0},
+    [EXTREME] = {"extreme.up", -SOFO_VAST, SOFO_VAST, 0.0},
+    [EXTREME + 1] = {"extreme.down", -SOFO_VAST, SOFO_VAST, 0.0},
+    [OLD_EXTREME] = {"extreme.old_up", -SOFO_VAST, SOFO_VAST, 0.0},
+    [OLD_EXTREME + 1] = {"extreme.old_down", -SOFO_VAST, SOFO_VAST, 0.0},
+    [RECORD] = {"extreme.record_up", 0.0, SOFO_VAST, 0.0},
+    [RECORD + 1] = {"extreme.record_down", 0.0, SOFO_VAST, 0.0},
+    [OVERSHOOT] = {"extreme.beyond_up", 0.0, SOFO_VAST, 0.0},
+    [OVERSHOOT + 1] = {"extreme.beyond_down", 0.0, SOFO_VAST, 0.0},
+    [COHERENCE] = {"quantiles.coherence", 0.0, SOFO_VAST, 1.0},
 };
 
-void sofo_errors_visit(const sofo_errors *errors, size_t m, const sofo_visitor *visitor)
+void sofo_quantiles_visit(const sofo_quantiles *self, size_t m, const sofo_visitor *visitor)
 {
-    sofo_ledger_visit(&errors->ledger, fields, SOFO_N_ERROR_FIELDS, m, visitor);
-}
-
-double sofo_errors_gaussian(double risk)
-{
-    /* Rounding up keeps it above 0, and the same whatever the last bit of libm's logarithm. */
-    return floor(64.0 * sofo_gaussian_quantile(risk) + 2.0) / 64.0;
+    sofo_ledger_visit(&self->ledger, fields, SOFO_N_QUANTILE_FIELDS, m, visitor);
 }
 
 /* The power p is 2, 4 or 8: about the quantile's square, so that the moment sees that tail. */
@@ -95,6 +102,7 @@ typedef struct tail {
     double of_violation;
     double least_rate;
     double peak_kept;
+    uint64_t epoch;
 } tail;
 
 SOFO_INLINE double raise(tail law, double value)
@@ -108,12 +116,13 @@ static tail tail_at(double risk)
 {
     static const double half_moments[] = {0.5, 1.5, 52.5}; /* of the Gaussian's upper half */
     const int doublings = (risk < 0.1) + (risk < 0.005);
-    tail law = {.quantile = sofo_errors_gaussian(risk),
+    tail law = {.quantile = sofo_gaussian_deviations(risk),
                 .power = (double)(2 << doublings),
                 .doublings = {doublings > 0, doublings > 1},
                 .of_violation = 0.75 / sofo_max(risk, SOFO_TINY),
                 .least_rate = LEAST_RATE * sofo_min(risk, 0.05),
-                .peak_kept = 1.0 - sofo_min(risk, 1.0 / DRIFT_MEMORY)};
+                .peak_kept = 1.0 - sofo_min(risk, 1.0 / MEMORY),
+.epoch = (uint64_t)sofo_clamp(2.0 / risk, MEMORY, LONGEST)};
     law.of_moment = 0.25 * raise(law, law.quantile) / half_moments[doublings];
     return law;
 }
@@ -137,7 +146,7 @@ SOFO_INLINE double rate_after(tail law, double samples)
 
 SOFO_INLINE double drift_weight(double blocks)
 {
-    return 1.0 / sofo_clamp(blocks - SKIPPED + 1.0, 1.0, DRIFT_MEMORY);
+    return 1.0 / sofo_clamp(blocks - SKIPPED + 1.0, 1.0, MEMORY);
 }
 
 /* The share of one block's drift that the next one repeats. */
@@ -147,32 +156,34 @@ SOFO_INLINE double persistence(const double *state, size_t m, size_t j)
 }
 
 SOFO_KERNEL(sum_drift,
-            (const sofo_context *context, const sofo_errors *errors, const sofo_misses *found),
-            (context, errors, found))
+            (const sofo_context *context, const sofo_quantiles *self, const sofo_errors *found),
+            (context, self, found))
 {
     const size_t m = context->n_outputs;
-    const sofo_misses misses = *found;
-    const double *const now = errors->ledger.now;
-    double *const next = errors->ledger.next;
-    double *const expected = errors->drift;
-    double *const trend = errors->trend;
+    const sofo_errors errors = *found;
+    const double *const now = self->ledger.now;
+    double *const next = self->ledger.next;
+    double *const expected = self->drift;
+    double *const trend = self->trend;
 #pragma omp simd
     for (size_t j = 0; j < m; ++j) {
-        const double error = misses.error[j];
+        const double error = errors.innovation[j];
         const double age = now[AGE * m + j];
         const double blocks = now[BLOCKS * m + j];
         const double last = now[LAST * m + j];
         const double square = now[SQUARE * m + j];
         const double product = now[PRODUCT * m + j];
-        const double sum = now[SUM * m + j] + misses.loss[j];
-        const bool ends = !isnan(error) & (age >= misses.lag[j]);
+        const double sum = now[SUM * m + j] + errors.upset[j];
+        const bool ends = !isnan(error) & (age >= errors.lag[j]);
         const bool counts = ends & (blocks >= SKIPPED);
         /* No margin could answer more, and a wild meter must not leave a memory of hours. */
-        const double band = misses.slack[j] + misses.slack[m + j];
-        const double most = sofo_tame(sofo_min(misses.most_sways * misses.sway[j], fabs(band)));
-        const double drift = counts ? sofo_flush(sofo_clamp(sum + error, -most, most)) : last;
+        const double band = errors.slack[j] + errors.slack[m + j];
+        const double most = sofo_tame(sofo_min(errors.most_sways * errors.sway[j], fabs(band)));
+        const double lag = errors.lag[j];
+        const double pace = sqrt((lag + 1.0) / sofo_max(age + 1.0, lag + errors.interval[j]));
+        const double drift = counts ? sofo_flush(pace * sofo_clamp(sum + error, -most, most)) : last;
         const double weight = counts ? drift_weight(blocks) : 0.0;
-        next[SUM * m + j] = ends ? 0.0 : sofo_tame(sum + misses.correction[j]);
+        next[SUM * m + j] = ends ? 0.0 : sofo_tame(sum + errors.correction[j]);
         next[AGE * m + j] = ends ? 0.0 : sofo_min(age + 1.0, LONGEST);
         next[BLOCKS * m + j] = sofo_min(blocks + (ends ? 1.0 : 0.0), LONGEST);
         next[LAST * m + j] = drift;
@@ -190,19 +201,19 @@ SOFO_KERNEL(sum_drift,
 
 /* The side's `drift` comes in as the trend that the last block was expected to have. */
 SOFO_KERNEL(learn_side,
-            (const sofo_context *context, const sofo_errors *errors, const tail *given,
-             const sofo_misses *found, size_t side),
-            (context, errors, given, found, side))
+            (const sofo_context *context, const sofo_quantiles *self, const tail *given,
+             const sofo_errors *found, size_t side),
+            (context, self, given, found, side))
 {
     const size_t m = context->n_outputs;
-    const sofo_misses misses = *found;
+    const sofo_errors errors = *found;
     const tail law = *given;
     const double sign = side == 0 ? 1.0 : -1.0;
-    const double *const now = errors->ledger.now;
-    double *const next = errors->ledger.next;
-    double *const drift = errors->drift + side * m;
-    double *const factors = errors->factors + side * m;
-    const double *const slacks = misses.slack + side * m;
+    const double *const now = self->ledger.now;
+    double *const next = self->ledger.next;
+    double *const drift = self->drift + side * m;
+    double *const factors = self->factors + side * m;
+    const double *const slacks = errors.slack + side * m;
 #pragma omp simd
     for (size_t j = 0; j < m; ++j) {
         const double blocks = now[BLOCKS * m + j];
@@ -217,14 +228,14 @@ SOFO_KERNEL(learn_side,
         next[(PEAK + side) * m + j] =
             sofo_flush(sofo_max(law.peak_kept * peak, counts ? miss : 0.0));
 
-        const double expected = misses.variance[j];
+        const double expected = errors.variance[j];
         const double slack = sofo_max(slacks[j], 0.0) / (NEAR * law.quantile);
-        const bool exposed = (misses.attention[j] > 0.0) | (slack * slack < before + expected);
+        const bool exposed = (errors.attention[j] > 0.0) | (slack * slack < before + expected);
         /* Where the spread fills the band, the two sides share the risk. */
-        const double half_band = 0.5 * (misses.slack[j] + misses.slack[m + j]) / law.quantile;
+        const double half_band = 0.5 * (errors.slack[j] + errors.slack[m + j]) / law.quantile;
         const bool shares = half_band * half_band < before + expected;
         const double exposure = exposed ? (shares ? 2.0 : 1.0) : WHILE_FREE;
-        const double lateness = misses.lag[j] / (misses.lag[j] + 1.0);
+        const double lateness = errors.lag[j] / (errors.lag[j] + 1.0);
         const bool judged = counts & seasoned & (before > 0.0);
         const double drift_shape =
             follow(law, now[(DRIFT + side) * m + j], miss, before, exposure,
@@ -232,28 +243,77 @@ SOFO_KERNEL(learn_side,
         next[(VARIANCE + side) * m + j] = variance;
         next[(DRIFT + side) * m + j] = drift_shape;
         const double caution = 1.0 + DELAY_CAUTION * lateness;
-        drift[j] = caution * law.quantile * drift_shape * sqrt(variance);
+        drift[j] = caution * law.quantile * drift_shape * sqrt(variance) * errors.stretch[j];
 
         /* The agents' law is learnt only while it matters beside the drift. */
         const double chances = now[CHANCES * m + j];
         const bool matters = expected > sofo_max(0.01 * now[SQUARE * m + j], SOFO_TINY);
         /* A bounded law's edge is blurred by the drift, so the two are judged together. */
-        const double chance = misses.chance[j] + (isnan(misses.error[j]) ? 0.0 : misses.error[j]);
+        const double chance = errors.chance[j] + (isnan(errors.innovation[j]) ? 0.0 : errors.innovation[j]);
+        const double coherence = now[COHERENCE * m + j];
         const double chance_shape =
             follow(law, now[(CHANCE + side) * m + j], sign * chance,
-                   expected + now[SQUARE * m + j] / (misses.lag[j] + 1.0), exposure,
+                   sofo_max(coherence, 1.0) * expected + now[SQUARE * m + j] / (errors.lag[j] + 1.0), exposure,
                    (matters ? 1.0 : 0.0) * rate_after(law, chances), 1.0);
         next[(CHANCE + side) * m + j] = chance_shape;
         next[CHANCES * m + j] = sofo_min(chances + (matters ? 1.0 : 0.0), LONGEST);
-        factors[j] = law.quantile * chance_shape;
+        /* Agents that fall short together add their deviations, not their variances. */
+        const double seen = sofo_min(errors.chance[j] * errors.chance[j] / sofo_max(expected, SOFO_TINY), GATE * GATE * errors.n_random);
+        const double coherent = sofo_min(coherence + (matters ? 1.0 : 0.0) * (seen - coherence) / sofo_min(chances + 2.0, MEMORY), sofo_max(errors.n_random, 1.0));
+        next[COHERENCE * m + j] = sofo_flush(coherent);
+        factors[j] = law.quantile * chance_shape * sqrt(sofo_max(coherent, 1.0) + GATE * errors.n_random / (GATE + chances * chances));
     }
 }
 
-void sofo_errors_learn(sofo_errors *errors, const sofo_context *context, double risk,
-                       const sofo_misses *misses)
+/*
+ * A load that switches between two values has no Gaussian tail. So a margin reaches no farther than
+ * the disturbance has been in this epoch or the last, plus twice what records have lately added.
+ */
+SOFO_KERNEL(keep_to_extreme,
+            (const sofo_context *context, const sofo_quantiles *self, const tail *given,
+             const sofo_errors *found, size_t side),
+            (context, self, given, found, side))
+{
+    const size_t m = context->n_outputs;
+    const sofo_errors errors = *found;
+    const tail law = *given;
+    const double sign = side == 0 ? 1.0 : -1.0;
+    const double *const now = self->ledger.now + side * m;
+    double *const next = self->ledger.next + side * m;
+    double *const drift = self->drift + side * m;
+    double *const trend = self->trend + side * m;
+    const double renews = context->step % law.epoch == 0 ? 1.0 : 0.0;
+#pragma omp simd
+    for (size_t j = 0; j < m; ++j) {
+        const double innovation = isnan(errors.innovation[j]) ? 0.0 : errors.innovation[j];
+        const double seen = sign * (innovation + errors.upset[j]);
+        const double moved = sign * errors.correction[j];
+        const double extreme = now[EXTREME * m + j];
+        const double old = now[OLD_EXTREME * m + j];
+        const double beyond = sofo_tame(sofo_max(seen - sofo_max(extreme, old), 0.0));
+        const double record = now[RECORD * m + j];
+        const double overshoot = sofo_max(law.peak_kept * now[OVERSHOOT * m + j], sofo_min(beyond, SURPRISE * record));
+        const double newer = sofo_tame((renews != 0.0 ? seen : sofo_max(extreme, seen)) - moved);
+        const double older = sofo_tame((renews != 0.0 ? extreme : old) - moved);
+        next[EXTREME * m + j] = sofo_flush(newer);
+        next[OLD_EXTREME * m + j] = sofo_flush(older);
+        next[RECORD * m + j] = sofo_flush(sofo_max(law.peak_kept * record, beyond));
+        next[OVERSHOOT * m + j] = sofo_flush(overshoot);
+
+        const double steps = (errors.lag[j] + 1.0) * errors.stretch[j];
+        const double most = sofo_max(sofo_max(newer, older), 0.0) + SURPRISE * overshoot * steps;
+        trend[j] = sofo_min(trend[j] * errors.stretch[j], most);
+        drift[j] = sofo_min(drift[j], most - trend[j]);
+    }
+}
+
+void sofo_quantiles_learn(sofo_quantiles *self, const sofo_context *context, double risk,
+                       const sofo_errors *errors)
 {
     const tail law = tail_at(risk);
-    sum_drift(context, errors, misses);
-    learn_side(context, errors, &law, misses, 0);
-    learn_side(context, errors, &law, misses, 1);
+    sum_drift(context, self, errors);
+    for (size_t side = 0; side < 2; ++side) {
+        learn_side(context, self, &law, errors, side);
+        keep_to_extreme(context, self, &law, errors, side);
+    }
 }

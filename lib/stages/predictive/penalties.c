@@ -1,6 +1,6 @@
-#include "stakes.h"
+#include "penalties.h"
 
-#include "stages/predictive/estimates/ranges.h"
+#include "stages/predictive/constants.h"
 
 /* What it would cost to remove a violation, were there no set. */
 static double cure(double violation, double norm)
@@ -11,9 +11,9 @@ static double cure(double violation, double norm)
 
 /* A violation is a share of its band, or else of its limit, or else of what agents can do. */
 SOFO_KERNEL(find_sizes,
-            (const sofo_context *context, const sofo_bounds *bounds, double inverse_gain,
+            (const sofo_context *context, const sofo_bounds *bounds, const double *gain,
              const sofo_program *program),
-            (context, bounds, inverse_gain, program))
+            (context, bounds, gain, program))
 {
     const double *const lower = bounds->lower;
     const double *const upper = bounds->upper;
@@ -26,18 +26,18 @@ SOFO_KERNEL(find_sizes,
         const double band = upper[j] - lower[j];
         const double limit = sofo_min(fabs(upper[j]), fabs(lower[j]));
         const double size = ((band > 0.0) & (band < SOFO_VAST)) ? band : limit;
-        sizes[j] = size > 0.0 ? size * inverse_gain : sofo_max(norms[j] * diameter, SOFO_TINY);
+        sizes[j] = size > 0.0 ? size / gain[j] : sofo_max(norms[j] * diameter, SOFO_TINY);
     }
 }
 
-void sofo_stakes_weigh(const sofo_context *context, const sofo_outlook *outlook,
+void sofo_penalties_weigh(const sofo_context *context, const sofo_outlook *outlook,
                        sofo_program *program)
 {
     const size_t m = context->n_outputs;
     const double *const base = program->base;
     const double *const norms = program->norms;
     if (outlook->bounds != NULL) {
-        find_sizes(context, outlook->bounds, 1.0 / outlook->forecast->next_gain.value, program);
+        find_sizes(context, outlook->bounds, outlook->meters->gain, program);
     }
     /* A set without bounds says nothing of how far the agents may have to go. */
     const bool open = !outlook->scales->bounded;

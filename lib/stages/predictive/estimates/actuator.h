@@ -1,0 +1,93 @@
+/* The model of one agent: x = share * clip(u, floor, ceiling), after its lag. */
+#ifndef SOFO_LIB_ACTUATOR_H
+#define SOFO_LIB_ACTUATOR_H
+
+#include "stages/predictive/constants.h"
+#include "stages/ratios.h"
+
+enum { SOFO_REFUSES_NOTHING, SOFO_REFUSES_UP, SOFO_REFUSES_DOWN };
+
+typedef struct sofo_actuator {
+    double x; /* as the last step took it */
+
+    /* The last reading, the setpoint that it answered, and how it differed from the one before. */
+    double read_x;
+    double read_u;
+    double read_change;
+    double read_gap; /* the model's x less that reading */
+
+    double share;
+    double offset; /* what it always gives less, in x */
+    double gap;    /* the part of read_gap that lasts: a floor or a ceiling holds it */
+    double top;    /* the share to which it has lately jumped up */
+    double room;   /* by how much it may be asked for more than it gives */
+    double waited; /* readings since it fell short */
+
+    /* Of the ratio x / u, each sample weighted by the square of its setpoint. */
+    double energy;
+    double mean;
+    double jump;     /* its last change */
+    double square;   /* the mean square of those */
+    double reversal; /* the mean of minus the product of two in a row */
+    double events;   /* how many of them were lately not 0 */
+    double drift;    /* the recent mean of the errors, in deviations */
+
+    /* The range of the setpoints that it may be answering. */
+    double low;
+    double high;
+
+    uint8_t lag;      /* beyond the stated delay */
+    uint8_t random;   /* Its share is drawn anew at each step. */
+    uint8_t proved;   /* It has given just what the model says. */
+    uint8_t held;     /* Its gap is more than noise, and may end at any step. */
+    uint8_t followed; /* It fell short, but went along with the last change of its setpoint. */
+    uint8_t refuses;  /* the direction in which it gave nothing when last asked */
+    uint8_t suspect;  /* Its last reading was wild. */
+    uint8_t unread;
+} sofo_actuator;
+
+/* What a step tells of one agent. */
+typedef struct sofo_answer {
+    double x;
+    double due;   /* the setpoint that x should answer */
+    double asked; /* the one that fits it best, among those that it may */
+    double deadband;
+    double headroom; /* the stated one, or what stands in for it */
+    bool is_cap;     /* A headroom was stated. */
+    bool complies;   /* It was stated to. */
+    bool awaited;    /* A newer setpoint is on its way. */
+} sofo_answer;
+
+/* What it gives for a setpoint while no floor or ceiling holds it. */
+static inline double sofo_actuator_free(const sofo_actuator *self, double u)
+{
+    const double full = self->share * u;
+    return full - sofo_up_to(copysign(self->offset, full), full);
+}
+
+static inline bool sofo_actuator_falls_short(const sofo_actuator *self)
+{
+    return self->gap * (self->share * self->read_u) > 0.0;
+}
+
+/* What it is expected to give. */
+static inline double sofo_actuator_expected(const sofo_actuator *self, double u)
+{
+    const double unheld = sofo_actuator_free(self, u);
+    if (!sofo_actuator_falls_short(self)) {
+        return unheld - self->gap;
+    }
+    const double ceiling = sofo_actuator_free(self, self->read_u) - self->gap;
+    return self->gap > 0.0 ? sofo_min(unheld, ceiling) : sofo_max(unheld, ceiling);
+}
+
+/* Of its share. Two independent draws differ by twice that, in the mean square. */
+static inline double sofo_actuator_variance(const sofo_actuator *self)
+{
+    return self->random ? 0.5 * self->square : 0.0;
+}
+
+void sofo_actuator_learn(sofo_actuator *self, const sofo_answer *answer,
+                         const sofo_ratios *settings);
+
+#endif

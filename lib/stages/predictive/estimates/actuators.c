@@ -1,0 +1,205 @@
+#include "actuators.h"
+
+#include "base/gaussian.h"
+
+#define RATIO (2.0 * SOFO_LARGEST_RATIO)
+#define NUMBER(member, lower, upper, initial)                                                      \
+    SOFO_MEMBER(sofo_actuator, "agents.", member, lower, upper, initial)
+#define AMOUNT(member) NUMBER(member, -SOFO_VAST, SOFO_VAST, 0.0)
+
+static const sofo_member members[] = {
+    AMOUNT(x),
+    AMOUNT(read_x),
+    AMOUNT(read_u),
+    AMOUNT(read_change),
+    AMOUNT(read_gap),
+    NUMBER(share, -RATIO, RATIO, 1.0),
+    NUMBER(offset, 0.0, RATIO *SOFO_VAST, 0.0),
+    AMOUNT(gap),
+    NUMBER(top, 0.0, RATIO, 0.0),
+    NUMBER(room, 0.0, DBL_MAX, 0.0),
+    NUMBER(waited, 0.0, SOFO_VAST, 0.0),
+    NUMBER(energy, 0.0, 2.0 * SOFO_VAST * SOFO_VAST, 0.0),
+    NUMBER(mean, -RATIO, RATIO, 1.0),
+    NUMBER(jump, -2.0 * RATIO, 2.0 * RATIO, 0.0),
+    NUMBER(square, 0.0, 16.0 * RATIO * RATIO, 0.0),
+    NUMBER(reversal, -16.0 * RATIO * RATIO, 16.0 * RATIO * RATIO, 0.0),
+    NUMBER(events, 0.0, 2.0 * MEMORY, 0.0),
+    NUMBER(drift, -GATE, GATE, 0.0),
+    NUMBER(low, -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0),
+    NUMBER(high, -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0),
+    NUMBER(lag, 0.0, MOST_LAG, 0.0),
+    NUMBER(random, 0.0, 1.0, 0.0),
+    NUMBER(proved, 0.0, 1.0, 0.0),
+    NUMBER(held, 0.0, 1.0, 0.0),
+    NUMBER(followed, 0.0, 1.0, 0.0),
+    NUMBER(refuses, 0.0, SOFO_REFUSES_DOWN, 0.0),
+    NUMBER(suspect, 0.0, 1.0, 0.0),
+    NUMBER(unread, 0.0, 1.0, 0.0),
+};
+
+void sofo_actuators_visit(const sofo_actuators *self, size_t n, const sofo_visitor *visitor)
+{
+    sofo_visit_members(visitor, members, SOFO_LENGTH(members), self->now, sizeof *self->now, n);
+    sofo_visit(visitor, "agents.past", self->past, SOFO_N_PAST * n, -SOFO_VAST, SOFO_VAST, 0.0);
+}
+
+/* What the functions below share in one step. */
+typedef struct update {
+    sofo_actuators *all;
+    const sofo_context *context;
+    const sofo_view *view;
+    const sofo_ratios *settings;
+    const sofo_scales *scales;
+    double quantile;
+    double top_kept;
+} update;
+
+/* The setpoint that was answered `age` steps ago, as far as the set left it. */
+static double past(const update *step, size_t i, size_t age)
+{
+    if (age == 0) {
+        return sofo_tame(step->view->answered[i]);
+    }
+    const uint64_t since = age < step->context->step ? step->context->step - age : 0;
+    return step->all->past[(size_t)(since % SOFO_N_PAST) * step->context->n_inputs + i];
+}
+
+/* A change of x that no lag but one explains, at both of its ends, shows that lag. */
+static void find_lag(const update *step, size_t i, sofo_actuator *agent, double x)
+{
+    const double tolerance = NOTHING * fabs(x - agent->read_x);
+    if (agent->random || agent->unread || step->context->step == 0 ||
+        tolerance <= NOTHING * fabs(step->view->deadband[i])) {
+        return;
+    }
+    for (size_t tried = 0; tried <= MOST_LAG; ++tried) {
+        const size_t lag = (agent->lag + tried) % (MOST_LAG + 1);
+        if (fabs(x - sofo_actuator_free(agent, past(step, i, lag))) < tolerance &&
+            fabs(agent->read_x - sofo_actuator_free(agent, past(step, i, lag + 1))) < tolerance) {
+            agent->lag = (uint8_t)lag;
+            return;
+        }
+    }
+}
+
+/*
+ * An agent that is quicker or slower than its delay, or that ramps, may answer any recent
+ * setpoint; and one whose set has shrunk, only what is left of it.
+ */
+static double match_setpoint(const update *step, size_t i, sofo_actuator *agent, double x,
+                             double due)
+{
+    const double delay = step->context->step > 0 ? (double)step->view->delay : 0.0;
+    const double kept = delay / (delay + 1.0);
+    const double sent = sofo_tame(step->view->setpoint[i]);
+    const double left = step->scales->left[i];
+    agent->low = sofo_flush(sofo_min(due + kept * sofo_min(agent->low - due, 0.0), sent));
+    agent->high = sofo_flush(sofo_max(due + kept * sofo_max(agent->high - due, 0.0), sent));
+    if (isnan(x)) {
+        return agent->lag == 0 ? left : due;
+    }
+    const double fitting =
+        (x + copysign(agent->offset, x)) / (fabs(agent->share) < NOTHING ? 1.0 : agent->share);
+    return sofo_clamp(fitting, sofo_min(agent->low, left), sofo_max(agent->high, left));
+}
+
+/* A reading farther off than the set is wide counts only if the next one is as wild. */
+static bool is_usable(sofo_actuator *agent, double error, double size)
+{
+    const bool wild = size > 0.0 && fabs(error) > 2.0 * size * (1.0 + agent->square);
+    const bool usable = !wild || agent->suspect;
+    agent->suspect = wild;
+    return usable;
+}
+
+/* What x has done that neither a reserve nor the interlock was ready for. */
+static double upset_of(const sofo_actuator *agent, const sofo_answer *answer, double expected)
+{
+    const double unheld = sofo_actuator_free(agent, answer->asked);
+    const double proved = answer->is_cap ? sofo_up_to(expected, agent->x) : expected;
+    return answer->x - sofo_clamp(answer->x, sofo_min(proved, sofo_min(expected, unheld)),
+                                  sofo_max(proved, sofo_max(expected, unheld)));
+}
+
+static void follow(const update *step, size_t i, sofo_actuator *agent)
+{
+    sofo_actuators *const all = step->all;
+    const sofo_view *const view = step->view;
+    const double reading = view->missing.x[i] ? NAN : sofo_tame(view->x[i]);
+    if (!isnan(reading)) {
+        find_lag(step, i, agent, reading);
+    }
+    sofo_answer answer = {.x = reading,
+                          .due = past(step, i, agent->lag),
+                          .deadband = fabs(view->deadband[i]),
+                          .headroom = sofo_headroom_of(view, step->scales, i),
+                          .is_cap = sofo_is_capped(view, i),
+                          .complies = view->deadband[i] < 0.0 && !sofo_is_capped(view, i)};
+    answer.awaited = view->setpoint[i] != answer.due;
+    answer.asked = match_setpoint(step, i, agent, reading, answer.due);
+    const double extent = step->scales->extent[i];
+    const bool read =
+        !isnan(reading) && is_usable(agent, reading - sofo_actuator_expected(agent, answer.asked),
+                                     extent > 0.0 ? sofo_max(extent, fabs(answer.asked)) : 0.0);
+    answer.asked = read || isnan(reading) ? answer.asked : answer.due;
+    const double expected = sofo_tame(sofo_actuator_expected(agent, answer.asked));
+    const double x = sofo_flush(read ? reading : expected);
+
+    /* What a steady agent did while it was not read, the outputs have shown already. */
+    const double moved_to = agent->unread && !agent->random ? expected : x;
+    all->change[i] = step->context->step > 0 ? moved_to - agent->x : 0.0;
+    all->chance[i] = agent->random || agent->top > agent->share ? x - expected : 0.0;
+    all->upset[i] = read && all->chance[i] == 0.0 ? upset_of(agent, &answer, expected) : 0.0;
+    if (read) {
+        sofo_actuator_learn(agent, &answer, step->settings);
+    } else if (agent->waited == 0.0) {
+        agent->room = sofo_min(2.0 * sofo_max(agent->room, answer.headroom), SOFO_VAST);
+    }
+    agent->top = agent->top > agent->share
+                     ? sofo_flush(sofo_max(agent->share + step->top_kept * (agent->top - agent->share), 0.0))
+                     : agent->top;
+    agent->x = x;
+    agent->unread = !read;
+
+    const double unheld = sofo_actuator_free(agent, answer.asked);
+    const double gap = unheld - sofo_actuator_expected(agent, answer.asked);
+    all->x[i] = x;
+    all->in_flight[i] = agent->lag > 0 ? agent->share * (past(step, i, 0) - answer.asked) : 0.0;
+    all->share[i] = agent->share;
+    all->variance[i] = sofo_covering_variance(agent, step->quantile);
+    all->shortfall[i] = agent->share * answer.asked - unheld + gap;
+    all->reserve[i] = agent->held ? gap : 0.0;
+    all->n_random += all->variance[i] > 0.0;
+    all->longest_lag = sofo_larger(all->longest_lag, agent->lag);
+    all->any_unread |= !read;
+    all->any_upset |= all->upset[i] != 0.0;
+    all->any_capped |= agent->held || agent->refuses != SOFO_REFUSES_NOTHING;
+}
+
+void sofo_actuators_update(sofo_actuators *self, const sofo_problem *problem, const sofo_view *view,
+                           const sofo_ratios *settings, const sofo_scales *scales)
+{
+    const size_t n = problem->context.n_inputs;
+    const update step = {self,     &problem->context,
+                         view,     settings,
+                         scales,   sofo_gaussian_deviations(problem->risk),
+                         1.0 - 0.25 * sofo_max(problem->risk, 0.1 / MEMORY)};
+    self->n_random = self->longest_lag = 0;
+    self->any_unread = self->any_upset = false;
+    self->any_capped = view->headroom != NULL;
+    memcpy(self->next, self->now, n * sizeof *self->next);
+    for (size_t i = 0; i < n; ++i) {
+        follow(&step, i, &self->next[i]);
+    }
+}
+
+void sofo_actuators_commit(sofo_actuators *self, const sofo_context *context,
+                           const sofo_scales *scales)
+{
+    const size_t n = context->n_inputs;
+    sofo_copy(n, scales->left, self->past + (size_t)(context->step % SOFO_N_PAST) * n);
+    sofo_actuator *const older = self->now;
+    self->now = self->next;
+    self->next = older;
+}

@@ -1,0 +1,380 @@
+/*
+ * The estimate follows the inputs through the model, y += gain C (change of x), and a Kalman filter
+ * corrects it by each reading. That is the disturbance y - gain C x carried forward, in a form that
+ * a new C or gain does not upset.
+ */
+#include "observers.h"
+
+#include "base/refusal.h"
+#include "parts/sensitivities/sensitivity.h"
+
+#define NUMBER(member, lower, upper, initial)                                                      \
+    SOFO_MEMBER(sofo_observer, "meters.", member, lower, upper, initial)
+#define AMOUNT(member) NUMBER(member, -4.0 * SOFO_VAST, 4.0 * SOFO_VAST, 0.0)
+#define LEAST_TRUST 0.25
+
+static const sofo_member members[] = {
+    AMOUNT(estimate),
+    AMOUNT(y),
+    NUMBER(gain, 1.0, MOST_GAIN, 1.0),
+    NUMBER(row, 0.0, DBL_MAX, 0.0),
+    AMOUNT(reading),
+    AMOUNT(moved),
+    AMOUNT(ahead),
+    AMOUNT(innovation),
+    NUMBER(typical, 0.0, 4.0 * SOFO_VAST, 0.0),
+    NUMBER(trust, LEAST_TRUST, 1.0, 1.0),
+    NUMBER(resolution, 0.0, 8.0 * SOFO_VAST, 0.0),
+    NUMBER(age, 0.0, SOFO_VAST, 0.0),
+    NUMBER(interval, 1.0, SOFO_VAST, 1.0),
+    NUMBER(patience, 1.0, SOFO_VAST, 1.0),
+    NUMBER(attention, 0.0, 1.0, 0.0),
+    NUMBER(timing, 0.0, SOFO_EARLY, 0.0),
+    NUMBER(state, SOFO_METER_LIVE, SOFO_METER_FROZEN, SOFO_METER_LIVE),
+    NUMBER(known, 0.0, 1.0, 0.0),
+    NUMBER(suspect, 0.0, 1.0, 0.0),
+    NUMBER(lively, 0.0, RECENT, 0.0),
+};
+
+void sofo_observers_visit(const sofo_observers *self, size_t m, const sofo_visitor *visitor)
+{
+    sofo_visit_members(visitor, members, SOFO_LENGTH(members), self->now, sizeof *self->now, m);
+    sofo_response_visit(self->responses, m, visitor);
+    sofo_visit(visitor, "meters.past", self->past, MOST_LAG * m, -SOFO_VAST, SOFO_VAST, 0.0);
+}
+
+/*
+ * The disturbance is a random walk, and the meter adds white noise. With `trust` K and innovations
+ * of variance S, the walk's variance in a step is K^2 S, and the noise's (1 - K) S. This is the
+ * estimate's, in units of S.
+ */
+static double uncertainty(const sofo_observer *self, double steps)
+{
+    return self->trust * (1.0 - self->trust + steps * self->trust);
+}
+
+double sofo_observer_deviation(const sofo_observer *observer)
+{
+    const double gaussian = 1.2533; /* a standard deviation over the mean size */
+    return gaussian * observer->typical * sqrt(uncertainty(observer, observer->age));
+}
+
+/* What C said of the change of x `age` steps ago, up to MOST_LAG. */
+static double move_of(const sofo_observers *self, const sofo_context *context, size_t j, size_t age)
+{
+    const size_t row = (size_t)((context->step + MOST_LAG - age) % MOST_LAG);
+    return age == 0 ? self->moves[j] : self->past[row * context->n_outputs + j];
+}
+
+/* Adds this step's moves to those that the reading has yet to show, at each timing. */
+static void gather(const sofo_observers *self, const sofo_context *context, size_t j,
+                   double *unseen)
+{
+    size_t row = (size_t)(context->step % MOST_LAG);
+    unseen[0] = sofo_tame(unseen[0] + self->moves[j]);
+    for (size_t lag = 1; lag <= MOST_LAG; ++lag) {
+        row = row > 0 ? row - 1 : MOST_LAG - 1;
+        unseen[lag] = sofo_tame(unseen[lag] + self->past[row * context->n_outputs + j]);
+    }
+    unseen[SOFO_EARLY] =
+        sofo_tame(unseen[SOFO_EARLY] + self->moves[j] + self->next[j].ahead - self->now[j].ahead);
+}
+
+/* What the functions below share in one step. */
+typedef struct update {
+    sofo_observers *all;
+    sofo_problem *problem;
+    const sofo_news *news;
+    bool has_reach;
+    bool has_slack;
+} update;
+
+/*
+ * A jump makes sense if the agents could have made it, or can still answer it. A quantity that is
+ * kept in a band away from 0, such as a voltage, does not jump by more than that band.
+ */
+static sofo_status makes_sense(update *step, size_t j, double reading, double innovation,
+                               bool *verdict)
+{
+    if (!step->has_reach) {
+        SOFO_TRY(sofo_multiply_all(step->problem, SOFO_ABSOLUTE, step->news->span, step->all->reach));
+        step->has_reach = true;
+    }
+    const sofo_bounds *const bounds = step->news->bounds;
+    const double lower = bounds != NULL ? bounds->lower[j] : -INFINITY;
+    const double upper = bounds != NULL ? bounds->upper[j] : INFINITY;
+    const double reach = step->all->next[j].gain * step->all->reach[j];
+    const bool is_level = (lower > 0.0 || upper < 0.0) && lower < upper;
+    const double most = is_level ? sofo_min(reach, upper - lower) : reach;
+    const double beyond = sofo_max(reading - upper, lower - reading);
+    *verdict = fabs(innovation) <= most || (beyond > 0.0 && beyond <= most);
+    return SOFO_OK;
+}
+
+/* Whether the agents have surely moved the output by more than `least` since the reading changed. */
+static sofo_status has_moved(update *step, size_t j, double least, bool *verdict)
+{
+    sofo_observers *const all = step->all;
+    const double moved = fabs(all->next[j].moved);
+    *verdict = moved > least;
+    if (*verdict && !step->has_slack) {
+        for (size_t i = 0; i < step->problem->context.n_inputs; ++i) {
+            all->inputs[i] = step->news->agents->next[i].unread
+                                 ? step->news->span[i]
+                                 : sofo_tame(fabs(step->news->view->deadband[i]));
+        }
+        SOFO_TRY(sofo_multiply_all(step->problem, SOFO_ABSOLUTE, all->inputs, all->slack));
+        step->has_slack = true;
+    }
+    *verdict = *verdict && moved > least + all->slack[j];
+    return SOFO_OK;
+}
+
+/* Says what kind of reading this is: LIVE if it counts. */
+static sofo_status gate(update *step, size_t j, double reading, double scale, int32_t *kind)
+{
+    sofo_observer *const self = &step->all->next[j];
+    const double sway = step->all->sway[j];
+    const double change = fabs(reading - self->reading);
+    bool stale = false;
+    if (change == 0.0) {
+        const double coarsest = NOTHING * sway + NOTHING * PROBE * fabs(reading);
+        const double resolution = self->resolution > 0.0 ? self->resolution : coarsest;
+        /* A circuit that carries nothing reads 0, without noise. */
+        stale = self->lively >= RECENT && reading != 0.0;
+        if (!stale) {
+            SOFO_TRY(has_moved(step, j, sofo_min(resolution, coarsest) + LEAST_MOVE * sway, &stale));
+        }
+    } else if (change < GATE * self->typical && self->age < MOST_LAG) {
+        SOFO_TRY(has_moved(step, j, GATE * GATE * self->typical + LEAST_MOVE * sway, &stale));
+    }
+    bool sensible = true;
+    const double innovation = reading - self->estimate;
+    if (!stale && change > 0.0 && !self->suspect &&
+        fabs(innovation) > GATE * (2.0 * scale + self->gain * fabs(self->moved))) {
+        SOFO_TRY(makes_sense(step, j, reading, innovation, &sensible));
+    }
+    self->suspect = !sensible;
+    *kind = stale ? SOFO_METER_FROZEN : (sensible ? SOFO_METER_LIVE : SOFO_METER_SUSPECT);
+    return SOFO_OK;
+}
+
+static void count_reading(sofo_observer *self, double reading, bool is_foretold)
+{
+    const double change = fabs(reading - self->reading);
+    if (change > 0.0) {
+        self->resolution = self->resolution > 0.0 ? sofo_min(self->resolution, change) : change;
+        self->moved = 0.0;
+    }
+    self->lively = change > 0.0 && !is_foretold ? (uint8_t)(self->lively + (self->lively < RECENT)) : 0;
+    self->reading = reading;
+    /* One outage is no habit of the meter. */
+    const double steps = sofo_min(self->age + 1.0, 2.0 * self->patience + 1.0);
+    self->interval += (steps - self->interval) / RECENT;
+    self->patience = sofo_max(steps, self->patience - (self->patience - steps) / MEMORY);
+    self->age = 0.0;
+    self->state = SOFO_METER_LIVE;
+}
+
+static void correct(const update *step, size_t j, double reading, double scale)
+{
+    sofo_observers *const all = step->all;
+    sofo_observer *const self = &all->next[j];
+    const double least = LEAST_MOVE * all->sway[j];
+    /* A reading that stands still knows nothing of moves below its resolution. */
+    const double unresolved = reading == self->reading ? self->gain * self->moved : 0.0;
+    const double innovation = sofo_tame(reading + unresolved - self->estimate);
+    const bool is_jump = fabs(innovation) > GATE * scale;
+    const double blur = step->news->agents->any_unread ? all->blur[j] : 0.0;
+    double weight = is_jump ? 1.0 : self->trust;
+    double own = innovation; /* the part that is not the chance of agents without a reading */
+    double usual = innovation; /* that, had the last reading come a step ago */
+    if (!is_jump && (self->age > 0.0 || blur > 0.0) && scale > SOFO_TINY) {
+        const double prior = uncertainty(self, self->age + 1.0);
+        const double share = self->typical / scale;
+        weight = prior * share * share;
+        usual *= share;
+        own = usual * sqrt(prior + 1.0 - self->trust);
+    }
+    const double agreement = usual * self->innovation;
+    const double unit = sofo_max(sofo_max(self->typical, least), SOFO_TINY);
+    /* Innovations that alternate are noise, so less of each is taken in. */
+    const double vote = sofo_clamp(agreement / (unit * unit), -1.0, 1.0) + FAST;
+    self->trust = sofo_clamp(self->trust + vote * (0.5 / RECENT), LEAST_TRUST, 1.0);
+    self->typical = sofo_flush(self->typical + (fabs(usual) - self->typical) / RECENT);
+    self->estimate = sofo_flush(sofo_tame(self->estimate + weight * innovation));
+    all->innovation[j] = own;
+    all->correction[j] = weight * innovation;
+    const bool confirms = agreement > 0.0 && fabs(self->innovation) > CLEARLY * fabs(usual);
+    if (is_jump && fabs(innovation) > least && !confirms) {
+        all->unconfirmed[j] = innovation;
+        all->any_unconfirmed = true;
+    }
+    self->innovation = sofo_flush(usual);
+    count_reading(self, reading, fabs(innovation) <= least);
+}
+
+/* Whether a step with a new reading has something to teach of the response. */
+static bool teaches(const sofo_observers *all, size_t j, const sofo_view *view)
+{
+    return all->now[j].known && !view->missing.y[j] && view->y[j] != view->last_y[j] &&
+           !all->next[j].suspect && !all->now[j].suspect &&
+           (all->now[j].attention > 0.0 || isnan(all->innovation[j]) ||
+            fabs(all->innovation[j]) > GATE * all->now[j].typical + LEAST_MOVE * all->sway[j]);
+}
+
+static sofo_fitted learn_response(const sofo_observers *all, const sofo_context *context, size_t j,
+                                  const sofo_view *view, sofo_response *response)
+{
+    const sofo_observer *const before = &all->now[j];
+    gather(all, context, j, response->unseen);
+    return sofo_response_learn(response, (sofo_fitted){before->gain, before->timing},
+                               sofo_tame(view->y[j]) - sofo_tame(view->last_y[j]),
+                               before->innovation, LEAST_MOVE * all->sway[j]);
+}
+
+static void refit(const update *step, size_t j, double reading)
+{
+    sofo_observers *const all = step->all;
+    sofo_observer *const self = &all->next[j];
+    if (teaches(all, j, step->news->view)) {
+        sofo_response trial = all->responses[j];
+        const sofo_fitted fitted =
+            learn_response(all, &step->problem->context, j, step->news->view, &trial);
+        if (fitted.timing != self->timing) {
+            self->timing = (uint8_t)fitted.timing;
+            self->estimate = reading;
+            all->unconfirmed[j] = 0.0;
+            count_reading(self, reading, true);
+        }
+        self->gain = fitted.gain;
+    }
+}
+
+static sofo_status observe(update *step, size_t j)
+{
+    sofo_observers *const all = step->all;
+    const sofo_context *const context = &step->problem->context;
+    const sofo_view *const view = step->news->view;
+    sofo_observer *const self = &all->next[j];
+    const double reading = sofo_tame(view->y[j]);
+    const double ahead = step->news->agents->longest_lag > 0 ? sofo_flush(sofo_tame(all->ahead[j])) : 0.0;
+    const double arrived = self->timing == SOFO_EARLY ? all->moves[j] + ahead - self->ahead
+                                                      : move_of(all, context, j, self->timing);
+    self->ahead = ahead;
+    self->estimate = sofo_tame(self->estimate + self->gain * arrived);
+    self->moved = sofo_flush(sofo_tame(self->moved + arrived));
+    all->sway[j] = step->news->sway * step->news->norms[j];
+    all->innovation[j] = NAN;
+    all->correction[j] = all->unconfirmed[j] = 0.0;
+
+    double scale = self->typical;
+    if (self->age > 0.0 || step->news->agents->any_unread) {
+        const double blur = step->news->agents->any_unread ? all->blur[j] : 0.0;
+        scale = sqrt(scale * scale * (uncertainty(self, self->age + 1.0) + 1.0 - self->trust) +
+                     self->gain * self->gain * blur);
+    }
+    int32_t kind = view->missing.y[j] ? SOFO_METER_OVERDUE : SOFO_METER_LIVE;
+    if (kind == SOFO_METER_LIVE && !self->known) {
+        self->estimate = self->reading = reading;
+        self->moved = self->age = 0.0;
+        self->known = true;
+    } else if (kind == SOFO_METER_LIVE) {
+        SOFO_TRY(gate(step, j, reading, scale, &kind));
+    }
+    if (kind == SOFO_METER_LIVE) {
+        correct(step, j, reading, scale);
+    } else {
+        self->age = sofo_min(self->age + 1.0, SOFO_VAST);
+        const bool is_due = self->age + 0.5 > self->patience;
+        const bool stays = kind == SOFO_METER_OVERDUE && self->state == SOFO_METER_FROZEN;
+        self->state = (uint8_t)(stays ? self->state : (is_due || kind == SOFO_METER_SUSPECT ? kind : SOFO_METER_LIVE));
+    }
+    refit(step, j, reading);
+    /* A host that sets another row of C knows better than what was learnt of the old one. */
+    if (fabs(step->news->rows[j] - self->row) > PROBE * self->row) {
+        self->gain = 1.0;
+        self->row = step->news->rows[j];
+    }
+
+    double pending = self->timing == SOFO_EARLY ? -ahead : 0.0;
+    for (size_t age = 0; age < sofo_lag_of(self); ++age) {
+        pending += move_of(all, context, j, age);
+    }
+    all->y[j] = self->y = sofo_tame(self->estimate + self->gain * (all->y[j] + pending));
+    all->gain[j] = self->gain;
+    all->unknown[j] = !self->known;
+    all->n_unknown += !self->known;
+    all->largest_gain = sofo_max(all->largest_gain, self->gain);
+    all->any_blind |= sofo_is_blind(self);
+    return SOFO_OK;
+}
+
+/* Writes the moves that stated delays let through, and in `y` those still to come. */
+static sofo_status follow_inputs(sofo_observers *self, sofo_problem *problem, const sofo_news *news)
+{
+    const sofo_context *const context = &problem->context;
+    const sofo_actuators *const agents = news->agents;
+    const size_t m = context->n_outputs;
+    SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, agents->change, self->moves));
+    SOFO_TRY(sofo_check_overflow(context, "the prediction of output", m, self->moves));
+    for (size_t j = 0; j < m; ++j) {
+        self->moves[j] = sofo_flush(sofo_tame(self->moves[j]));
+    }
+    sofo_clear(m, self->y);
+    if (news->delays != NULL) {
+        sofo_output_delays_pass(news->delays, context, self->moves, self->y);
+    }
+    if (agents->longest_lag > 0) {
+        SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, agents->in_flight, self->ahead));
+    }
+    if (!agents->any_unread) {
+        return SOFO_OK;
+    }
+    for (size_t i = 0; i < context->n_inputs; ++i) {
+        const double u = sofo_tame(news->view->answered[i]);
+        self->inputs[i] = agents->next[i].unread ? agents->variance[i] * u * u : 0.0;
+    }
+    SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, self->inputs, self->blur));
+    return sofo_check_overflow(context, "the variance of output", m, self->blur);
+}
+
+sofo_status sofo_observers_update(sofo_observers *self, sofo_problem *problem,
+                                  const sofo_news *news)
+{
+    const size_t m = problem->context.n_outputs;
+    update step = {.all = self, .problem = problem, .news = news};
+    SOFO_TRY(follow_inputs(self, problem, news));
+    self->n_unknown = 0;
+    self->largest_gain = 1.0;
+    self->any_unconfirmed = self->any_blind = false;
+    memcpy(self->next, self->now, m * sizeof *self->next);
+    for (size_t j = 0; j < m; ++j) {
+        SOFO_TRY(observe(&step, j));
+    }
+    return SOFO_OK;
+}
+
+void sofo_observers_commit(sofo_observers *self, const sofo_context *context, const sofo_view *view,
+                           const uint8_t *steers)
+{
+    const size_t m = context->n_outputs;
+    for (size_t j = 0; j < m; ++j) {
+        sofo_response *const response = &self->responses[j];
+        sofo_observer *const next = &self->next[j];
+        if (teaches(self, j, view)) {
+            learn_response(self, context, j, view, response);
+        }
+        if (view->missing.y[j] || view->y[j] == view->last_y[j]) {
+            gather(self, context, j, response->unseen);
+        } else {
+            sofo_clear(SOFO_N_TIMINGS, response->unseen);
+        }
+        response->weight = next->row == self->now[j].row ? response->weight : 0.0;
+        next->attention = steers[j] ? 1.0 : sofo_max(next->attention - 1.0 / RECENT, 0.0);
+    }
+    sofo_copy(m, self->moves, self->past + (size_t)(context->step % MOST_LAG) * m);
+    sofo_observer *const older = self->now;
+    self->now = self->next;
+    self->next = older;
+}

@@ -1,0 +1,95 @@
+/*
+ * In a closed loop the moves answer the disturbance, so a fit to them is biased. Only a model that
+ * explains nearly all is adopted: that takes large moves, a loop that rings, or random agents.
+ */
+#include "response.h"
+
+#define KEPT (1.0 - 0.5 / RECENT)
+
+static double best_gain(const sofo_response *self, size_t timing)
+{
+    const double slope = self->products[timing] / sofo_max(self->moves[timing], DBL_MIN);
+    return sofo_clamp(slope, CLEARLY, MOST_GAIN);
+}
+
+static double misfit(const sofo_response *self, size_t timing)
+{
+    const double gain = best_gain(self, timing);
+    return self->changes - gain * (2.0 * self->products[timing] - gain * self->moves[timing]);
+}
+
+static size_t learn_timing(sofo_response *self, sofo_fitted model, double change, double ramp,
+                           double size)
+{
+    const double inverse = 1.0 / size;
+    const double y = change * inverse;
+    self->changes = sofo_flush(KEPT * self->changes + y * y);
+    size_t best = 0;
+    double least = INFINITY;
+    for (size_t timing = 0; timing < SOFO_N_TIMINGS; ++timing) {
+        double x = self->unseen[timing] * inverse;
+        /* An error that repeats is a ramp of the disturbance, and no fault of the present lag. */
+        const double miss = change - model.gain * self->unseen[timing];
+        if (timing == model.timing && fabs(miss - ramp) < fabs(miss)) {
+            x = sofo_clamp(x + ramp / model.gain * inverse, -1.0, 1.0);
+        }
+        self->moves[timing] = sofo_flush(KEPT * self->moves[timing] + x * x);
+        self->products[timing] = sofo_flush(KEPT * self->products[timing] + x * y);
+        const double own = misfit(self, timing);
+        best = own < least ? timing : best;
+        least = sofo_min(own, least);
+    }
+    const double rival = sofo_min(misfit(self, model.timing), self->changes);
+    return least + CLEARLY < CLEARLY * rival ? best : model.timing;
+}
+
+/* A gain below 1 only slows the loop, and is not used: a false one would make it ring. */
+static double learn_gain(sofo_response *self, double gain, double slope, double weight)
+{
+    self->weight = sofo_min((1.0 - FAST) * self->weight + weight, SOFO_VAST);
+    const double share = sofo_min(weight / self->weight, 1.0);
+    const double surprise = sofo_clamp(slope, -MOST_GAIN, MOST_GAIN) - self->slope;
+    self->slope = sofo_flush(self->slope + share * surprise);
+    self->variance = sofo_flush((1.0 - share) * (self->variance + share * surprise * surprise));
+    self->concentration = (1.0 - share) * (1.0 - share) * self->concentration + share * share;
+
+    const double spare = 1.0 - self->concentration;
+    const double error =
+        spare > 0.25 ? 3.0 * sqrt(self->variance * self->concentration / spare) / (spare * spare)
+                     : INFINITY;
+    if (!(3.0 * error < self->slope && self->slope > CLEARLY)) {
+        return gain;
+    }
+    if (self->slope - error > 1.0) {
+        return sofo_min(self->slope, MOST_GAIN);
+    }
+    return self->slope + error < gain ? 1.0 : gain;
+}
+
+sofo_fitted sofo_response_learn(sofo_response *self, sofo_fitted model, double change, double ramp,
+                                double least_move)
+{
+    double largest = 0.0;
+    for (size_t timing = 0; timing < SOFO_N_TIMINGS; ++timing) {
+        largest = sofo_max(largest, fabs(self->unseen[timing]));
+    }
+    if (largest <= sofo_max(least_move, SOFO_TINY)) {
+        return model;
+    }
+    const size_t timing = learn_timing(self, model, change, ramp, sofo_max(largest, fabs(change)));
+    if (timing != model.timing) {
+        self->weight = 0.0;
+        model = (sofo_fitted){1.0, timing};
+    }
+    const double move = self->unseen[timing];
+    if (fabs(move) > sofo_max(least_move, SOFO_TINY)) {
+        model.gain = learn_gain(self, model.gain, change / move, move * move);
+    }
+    return model;
+}
+
+void sofo_response_visit(sofo_response *responses, size_t m, const sofo_visitor *visitor)
+{
+    const size_t count = m * (sizeof *responses / sizeof(double));
+    sofo_visit(visitor, "meters.responses", (double *)responses, count, -SOFO_VAST, SOFO_VAST, 0.0);
+}
