@@ -127,6 +127,7 @@ sofo_status sofo_set_deadband(sofo_controller *controller, const double *deadban
         const double width = sofo_setting(deadband, NULL, i, DEFAULT_DEADBAND);
         kept[i] = copysign(sofo_max(width, DBL_MIN), kept[i]);
     }
+    sofo_problem_of(controller)->outdated = true;
     return SOFO_OK;
 }
 

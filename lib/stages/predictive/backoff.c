@@ -57,7 +57,9 @@ static sofo_status learn_quantiles(sofo_backoff *margins, sofo_problem *problem,
         const double wait = sofo_max(observer->age + 1.0, observer->interval);
         lag[j] = (double)view->delay + view->filter + (double)stated + (double)learnt;
         interval[j] = observer->interval;
-        stretch[j] = wait > 1.0 ? sqrt((lag[j] + wait) / (lag[j] + 1.0)) : 1.0;
+        /* The noise in an innovation does not grow with the wait. */
+        const double growth = observer->trust * observer->trust * (wait - observer->interval);
+        stretch[j] = wait > 1.0 ? sqrt((lag[j] + observer->interval + growth) / (lag[j] + 1.0)) : 1.0;
         attention[j] = observer->attention;
         upset[j] = sofo_tame(upset[j] * meters->gain[j]);
         slack[j] = (program->bounds[j] - program->base[j]) * meters->gain[j];

@@ -6,6 +6,8 @@
 
 #define GATE 4.0
 #define CLEARLY 0.5
+#define CLOSE 0.25
+#define SIGMAS 3.0
 #define FAST (1.0 / 6.0)
 #define RECENT 16.0
 #define MEMORY 256.0

@@ -14,7 +14,7 @@ static sofo_status estimate(sofo_predictor *self, sofo_stages *stages, const sof
     sofo_problem *const problem = &stages->problem;
     const sofo_view *const view = outlook->view;
     SOFO_TRY(sofo_scales_survey(&self->scales, problem, view, &self->program));
-    sofo_actuators_update(&self->agents, problem, view, sofo_stage_data(stages, SOFO_SLOT_RATIOS),
+    sofo_actuators_update(&self->agents, problem, view, self->ratios,
                           &self->scales);
     sofo_caps_draw(&self->caps, &problem->context, outlook, sofo_levels_of(stages));
     sofo_copy(problem->context.n_inputs, self->agents.x, self->shift);
@@ -24,6 +24,7 @@ static sofo_status estimate(sofo_predictor *self, sofo_stages *stages, const sof
                       .agents = &self->agents,
                       .span = self->program.span,
                       .rows = self->scales.rows,
+.noise = self->scales.noise,
                       .bounds = outlook->bounds,
                       .delays = outlook->delays};
     SOFO_TRY(sofo_scales_of_moves(&self->scales, problem, &self->program, &news.norms, &news.sway));
@@ -169,9 +170,11 @@ static sofo_status plan(void *data, sofo_stages *stages, const sofo_view *view, 
     return SOFO_OK;
 }
 
+#include "/tmp/debug.h"
 static void commit(void *data, sofo_problem *problem, const sofo_view *view)
 {
     sofo_predictor *const self = data;
+    debug(self, problem, view);
     sofo_evidence_gather(&self->evidence, &problem->context, view, self->agents.x,
                          self->program.span);
     sofo_actuators_commit(&self->agents, &problem->context, &self->scales);
@@ -200,7 +203,7 @@ static void sections(void *data, const sofo_problem *problem, const sofo_visitor
 static sofo_status derive(void *data, sofo_problem *problem, const sofo_tuning *tuning)
 {
     sofo_predictor *const self = data;
-    return sofo_scales_derive(&self->scales, problem, tuning, self->program.point);
+    return sofo_scales_derive(&self->scales, problem, tuning, self->ratios->deadband, self->program.point);
 }
 
 static sofo_limit_report report(const void *data, const sofo_problem *problem, size_t output)
@@ -214,7 +217,8 @@ static void compliance(const void *data, const sofo_problem *problem, size_t inp
 {
     const sofo_actuator *const agent = &((const sofo_predictor *)data)->agents.now[input];
     *mean = agent->share;
-    *variance = sofo_covering_variance(agent, sofo_gaussian_deviations(problem->risk));
+    *variance = sofo_actuator_variance(agent);
+(void)problem;
 }
 
 static const double *step_sizes(const void *data)
@@ -251,7 +255,7 @@ sofo_status sofo_predictive_allocate(sofo_stages *stages, void **block)
     const size_t m = context->n_outputs;
     const size_t capacity = sofo_row_capacity(n, m);
     SOFO_TRY(sofo_tuning_require(stages));
-    sofo_predictor head = {.work.capacity = capacity};
+    sofo_predictor head = {.ratios = sofo_stage_data(stages, SOFO_SLOT_RATIOS), .work.capacity = capacity};
     const sofo_array arrays[] = {
         SOFO_SCALES_ARRAYS(head.scales, n, m),
         SOFO_ACTUATORS_ARRAYS(head.agents, n),

@@ -11,7 +11,8 @@
 #include "stages/predictive/window.h"
 
 typedef struct sofo_predictor {
-    sofo_scales scales;
+    const sofo_ratios *ratios; /* the host's settings for the agents */
+ sofo_scales scales;
     sofo_actuators agents;
     sofo_caps caps;
     sofo_observers meters;

@@ -55,7 +55,7 @@ static int32_t state_of(const sofo_actuator *agent)
     if (agent->unread) {
         return SOFO_AGENT_UNREAD;
     }
-    if (agent->refuses != SOFO_REFUSES_NOTHING && (agent->waited > 0.0 || agent->read_u == 0.0)) {
+    if (agent->refuses != SOFO_REFUSES_NOTHING && (agent->waited > 0.0 || agent->asked == 0.0)) {
         return SOFO_AGENT_IDLE;
     }
     return agent->held ? SOFO_AGENT_SATURATED : SOFO_AGENT_FOLLOWING;

@@ -22,9 +22,13 @@ sofo_status sofo_scales_measure_rows(sofo_problem *problem, const double *alphas
 }
 
 sofo_status sofo_scales_derive(sofo_scales *scales, sofo_problem *problem,
-                               const sofo_tuning *tuning, double *room)
+                               const sofo_tuning *tuning, const double *deadband, double *room)
 {
     const size_t n = problem->context.n_inputs;
+    for (size_t i = 0; i < n; ++i) {
+        room[i] = sofo_tame(fabs(deadband[i]));
+    }
+    SOFO_TRY(sofo_multiply_all(problem, SOFO_ABSOLUTE, room, scales->noise));
     sofo_fill(n, 1.0, room);
     SOFO_TRY(sofo_scales_measure_rows(problem, room, scales->rows));
     size_t n_costed = 0;

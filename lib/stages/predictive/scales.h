@@ -16,7 +16,8 @@ typedef struct sofo_scales {
     double *alphas;     /* at full compliance; infinite without curvature */
     double *curvatures; /* one over them */
     double *norms;      /* of C's rows in that metric */
-    double *rows;       /* their plain lengths */
+    double *rows; /* their plain lengths */
+ double *noise; /* what the inputs' deadbands add to each output */
 
     /* This step's. */
     double *extent; /* each input's largest size in the set; 0 if there is none */
@@ -27,11 +28,11 @@ typedef struct sofo_scales {
 #define SOFO_SCALES_ARRAYS(scales, n, m)                                                           \
     SOFO_ARRAY((scales).coupling, n), SOFO_ARRAY((scales).alphas, n),                              \
         SOFO_ARRAY((scales).curvatures, n), SOFO_ARRAY((scales).norms, m),                         \
-        SOFO_ARRAY((scales).extent, n), SOFO_ARRAY((scales).left, n), SOFO_ARRAY((scales).rows, m)
+        SOFO_ARRAY((scales).extent, n), SOFO_ARRAY((scales).left, n), SOFO_ARRAY((scales).rows, m), SOFO_ARRAY((scales).noise, m)
 
 /* `room` is scratch for the inputs. */
 sofo_status sofo_scales_derive(sofo_scales *scales, sofo_problem *problem,
-                               const sofo_tuning *tuning, double *room);
+                               const sofo_tuning *tuning, const double *deadband, double *room);
 
 /* Writes this step's scales, and the program's middle and span. Its point is scratch. */
 sofo_status sofo_scales_survey(sofo_scales *scales, sofo_problem *problem, const sofo_view *view,

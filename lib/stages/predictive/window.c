@@ -40,15 +40,15 @@ static double room_of(const sofo_outlook *outlook, size_t i, bool is_refused)
     if (agent->waited == 0.0 && !is_refused) {
         return agent->room > 0.0 ? agent->room : (is_cap ? headroom : INFINITY);
     }
-    if (agent->random) {
-        return headroom + 2.0 * sqrt(sofo_actuator_variance(agent)) * fabs((sofo_actuator_free(agent, agent->read_u) - agent->gap) / agent->share);
+    if (agent->random && !is_refused) {
+        return headroom + 2.0 * sqrt(sofo_actuator_variance(agent)) * fabs(sofo_actuator_level(agent) / agent->share);
     }
-    const uint64_t round = (uint64_t)sofo_min(agent->waited, 1e15) / (1 + outlook->view->delay + agent->lag);
+    const uint64_t round = (uint64_t)sofo_min(agent->waited, 1e15) / (1 + 3 * outlook->view->delay + agent->lag);
     const bool tries = !(agent->proved && is_cap) && round % (uint64_t)(2.0 * RECENT) == 2 && !agent->followed;
     if (is_refused) {
         return tries && is_cap ? sofo_max(headroom, PROBE * outlook->scales->extent[i]) : headroom;
     }
-    return tries ? sofo_min(CLEARLY * fabs(agent->read_gap), agent->room) : agent->room;
+    return tries ? sofo_min(CLEARLY * fabs(sofo_actuator_free(agent, agent->asked) - agent->read_x), agent->room) : agent->room;
 }
 
 /* The largest size of a setpoint in this direction. */
@@ -57,7 +57,7 @@ static double cap_of(const sofo_outlook *outlook, const sofo_levels *levels, siz
 {
     const sofo_actuator *const agent = &outlook->agents->next[i];
     const bool is_steady_cap = sofo_is_capped(outlook->view, i) && !agent->random;
-    const double level = is_steady_cap || agent->followed ? agent->x : sofo_actuator_free(agent, agent->read_u) - agent->gap;
+    const double level = is_steady_cap || agent->followed ? agent->x : sofo_actuator_level(agent);
     const double given = is_refused ? sofo_up_to(level, agent->refuses == SOFO_REFUSES_UP ? INFINITY : -INFINITY) : level;
     const double share = sofo_max(fabs(agent->share), NOTHING);
     const double needed = (fabs(given) + agent->offset) / share;
@@ -81,7 +81,7 @@ static void draw(sofo_caps *caps, const sofo_outlook *outlook, const sofo_levels
     *lower = -cap_of(outlook, levels, i, agent->refuses == SOFO_REFUSES_DOWN);
 
     const double gap = agents->reserve[i];
-    const double gives = agents->share[i] * agent->read_u - agents->shortfall[i];
+    
     double kept = gap;
     if (agent->refuses != SOFO_REFUSES_NOTHING && !takes_turns(outlook, levels, i)) {
         /* Nothing may lean on what it has refused, so that is asked only from rest. */
@@ -92,10 +92,10 @@ static void draw(sofo_caps *caps, const sofo_outlook *outlook, const sofo_levels
             const double middle = outlook->scales->extent[i] > 0.0 ? outlook->scales->extent[i] : INFINITY;
             kept = sofo_actuator_free(agent, sofo_clamp(*edge, -middle, middle)) - agent->x;
         }
-    } else if (gap * agent->share * agent->read_u > 0.0) {
+    } else if (gap * agent->share * agent->asked > 0.0) {
         /* The setpoint will come down to its cap, and then only this much stays missing. */
-        const double edge = agent->read_u > 0.0 ? *upper : *lower;
-        kept = sofo_up_to(gap, sofo_actuator_free(agent, sofo_tame(edge)) - gives);
+        const double edge = agent->asked > 0.0 ? *upper : *lower;
+        kept = sofo_up_to(gap, gap + agents->share[i] * (sofo_tame(edge) - agent->asked));
     }
     agents->shortfall[i] += kept - gap;
     agents->reserve[i] = kept;

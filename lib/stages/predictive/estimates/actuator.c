@@ -4,10 +4,6 @@
  */
 #include "actuator.h"
 
-/* A shift of the errors' recent mean, in deviations, that chance makes once in 400 steps. */
-#define SIGMAS 3.0
-#define SHIFT (SIGMAS * sqrt(FAST / (2.0 - FAST)))
-
 static double ratio_of(double x, double u, const sofo_ratios *settings)
 {
     return sofo_clamp(x / u, settings->lower, settings->upper);
@@ -18,7 +14,12 @@ static bool tells_share(const sofo_answer *answer, double u)
     return !answer->complies && fabs(u) > sofo_max(answer->deadband, 1.0 / SOFO_VAST);
 }
 
-/* The part of the setpoint that lies under the ceiling. */
+static bool gives_nothing(const sofo_answer *answer)
+{
+    return fabs(answer->x) <= sofo_max(answer->deadband, NOTHING * fabs(answer->asked));
+}
+
+/* The part of the setpoint that lies under the ceiling of a random agent. */
 static double effective(const sofo_actuator *self, double u)
 {
     const double unheld = sofo_actuator_free(self, u);
@@ -31,144 +32,182 @@ static double effective(const sofo_actuator *self, double u)
 static void restart_mean(sofo_actuator *self, double u, const sofo_ratios *settings)
 {
     self->energy = sofo_min(self->energy, GATE * settings->least_weight * u * u);
+    self->events = sofo_min(self->events, GATE);
     self->drift = 0.0;
 }
 
-/*
- * Chance takes back half of each change at the next step, and a ceiling that moves takes back
- * none. A change that a still ceiling explains is no change.
- */
+/* What x has changed by that neither a steady share, nor an offset, nor a still ceiling explains. */
+static double unexplained(const sofo_actuator *self, const sofo_answer *answer)
+{
+    const double change = answer->x - self->read_x;
+    if (self->random && sofo_actuator_falls_short(self)) {
+        return change;
+    }
+    const double last = tells_share(answer, self->asked) ? self->read_x / self->asked : self->share;
+    const double miss = answer->x - last * answer->asked;
+    if (self->random) {
+        return miss;
+    }
+    const double step = answer->due - self->due;
+    double rival = sofo_min(fabs(change), fabs(change - self->share * step));
+    rival = sofo_min(rival, fabs(answer->x - sofo_actuator_free(self, answer->asked)));
+    if (tells_share(answer, self->due)) {
+        rival = sofo_min(rival, fabs(change - self->read_x / self->due * step));
+    }
+    return rival < PROBE * fabs(miss) ? 0.0 : miss;
+}
+
+/* Chance takes back half of each change at the next step, and a ceiling that moves none. */
 static void tell_chance(sofo_actuator *self, const sofo_answer *answer, const sofo_ratios *settings)
 {
     const double u = effective(self, answer->asked);
     if (!tells_share(answer, u) || (answer->is_cap && self->proved) ||
-        (self->refuses && !self->random && fabs(answer->x) <= NOTHING * fabs(u))) {
+        (self->refuses != SOFO_REFUSES_NOTHING && gives_nothing(answer))) {
         return;
     }
-    const double last = tells_share(answer, self->read_u) ? self->read_x / self->read_u : self->share;
-    const double by_share = answer->x - last * answer->asked;
-    const double by_level = answer->x - self->read_x;
-    const bool is_free = self->random && !sofo_actuator_falls_short(self);
-    const double miss = is_free || fabs(by_share) < fabs(by_level) ? by_share : by_level;
+    const double miss = unexplained(self, answer);
     const double most =
         self->random ? GATE * sqrt(self->square) : settings->upper - settings->lower;
     const double jump = sofo_clamp(miss / u, -most, most);
+    const bool is_event = fabs(miss) > answer->deadband + LEAST_MOVE * fabs(u);
+    self->events = sofo_flush((1.0 - GATE / MEMORY) * self->events + is_event);
 
     self->energy += settings->least_weight * (u * u - self->energy);
-    const double weight = sofo_min(settings->least_weight * u * u / self->energy, 0.5);
+    const double weight =
+        sofo_min(settings->least_weight * u * u / self->energy, 1.0 / (self->events + 1.0));
     self->square = sofo_flush(self->square + weight * (jump * jump - self->square));
     self->reversal = sofo_flush(self->reversal - weight * (jump * self->jump + self->reversal));
     self->jump = sofo_flush(jump);
-    self->events = sofo_flush((1.0 - 1.0 / MEMORY) * self->events +
-                              (fabs(miss) > answer->deadband + LEAST_MOVE * fabs(u)));
-    const bool is_held = self->random && sofo_actuator_falls_short(self);
-    self->mean = sofo_flush(self->mean + (is_held && answer->is_cap ? PROBE : 1.0) * weight *
-                                             (ratio_of(answer->x, answer->asked, settings) - self->mean));
+    const bool is_held = self->random && answer->is_cap && sofo_actuator_falls_short(self);
+    const double ratio = ratio_of(answer->x, answer->asked, settings);
+    self->mean = sofo_flush(self->mean + (is_held ? NOTHING : 1.0) * weight * (ratio - self->mean));
 
-    const bool random = self->events > 2.0 && self->square > 0.0 &&
+    const bool random = self->events > (self->random ? 1.0 : 2.5) &&
                         self->reversal > (self->random ? 0.1 : 0.25) * self->square;
     if (random != self->random) {
         self->share = random ? self->mean : 1.0;
-        self->offset = self->gap = self->drift = self->top = 0.0;
+        self->offset = self->gap = self->drift = 0.0;
         self->random = random;
     }
 }
 
+static void adopt(sofo_actuator *self, const sofo_answer *answer, bool as_share,
+                  const sofo_ratios *settings)
+{
+    if (as_share) {
+        self->share = self->mean = ratio_of(answer->x, answer->due, settings);
+        self->offset = 0.0;
+        restart_mean(self, answer->due, settings);
+    } else {
+        self->offset = sofo_max(fabs(self->share * answer->due) - fabs(answer->x), 0.0);
+    }
+    self->gap = 0.0;
+    self->proved = false;
+}
+
 /*
- * Says whether x went along with the setpoint's change. If it does so twice while it is off the
- * model, and no ramp of a ceiling would explain that as well, the model takes the gap in.
+ * Says whether x, though off the model, has just gone along with u from one rest to the next. If it
+ * does so twice, and no ramp of a ceiling would explain that as well, the model takes the gap in.
  */
 static bool try_scaling(sofo_actuator *self, const sofo_answer *answer, double tolerance,
                         const sofo_ratios *settings)
 {
-    const double step = answer->due - self->read_u;
-    const double least = 0.25 * sofo_min(answer->headroom, fabs(self->read_gap));
-    if (fabs(self->share * step) <= sofo_max(least, tolerance)) {
-        self->followed &= answer->awaited;
-        return self->followed;
+    const double step = answer->due - self->rest_u;
+    const double change = answer->x - self->rest_x;
+    const double rest_gap = fabs(sofo_actuator_free(self, self->rest_u) - self->rest_x);
+    const double least = sofo_max(CLOSE * sofo_min(answer->headroom, rest_gap), tolerance);
+    const double size = fabs(self->share * step);
+    const double under_way = self->lag > 0 ? 0.0 : fabs(self->share) * (self->high - self->low);
+    if (under_way > CLOSE * sofo_max(size, least)) {
+        return false;
     }
-    const double change = answer->x - self->read_x;
     const double by_offset = fabs(change - self->share * step);
-    const double by_share = tells_share(answer, self->read_u)
-                                ? fabs(change - self->read_x / self->read_u * step)
+    const double by_share = tells_share(answer, self->rest_u)
+                                ? fabs(change - self->rest_x / self->rest_u * step)
                                 : INFINITY;
-    const double miss = sofo_min(by_share, by_offset) / (CLEARLY * CLEARLY);
-    const bool follows = miss < fabs(change) && (!self->proved || fabs(self->read_gap) > tolerance);
-    if (follows && self->followed && miss < fabs(change - self->read_change) &&
+    const double miss = sofo_min(by_share, by_offset) / CLOSE;
+    const bool follows = size > least && miss < fabs(change) &&
+                         fabs(sofo_actuator_free(self, answer->asked) - answer->x) > tolerance &&
+                         (!self->proved || rest_gap > tolerance);
+    if (follows && self->followed && miss < fabs(change - self->rest_change) &&
         tells_share(answer, answer->due)) {
-        if (by_share <= by_offset || self->random) {
-            self->share = self->mean = ratio_of(answer->x, answer->due, settings);
-            self->offset = 0.0;
-            restart_mean(self, answer->due, settings);
-        } else {
-            self->offset = sofo_max(fabs(self->share * answer->due) - fabs(answer->x), 0.0);
-        }
-        self->gap = 0.0;
-        self->proved = false;
+        adopt(self, answer, by_share <= by_offset || self->random, settings);
     }
-    self->followed = follows;
+    self->followed = follows || (self->followed && size <= least && self->high > self->low);
+    self->rest_u = answer->due;
+    self->rest_x = answer->x;
+    self->rest_change = sofo_flush(sofo_tame(change));
     return follows;
 }
 
-/* No ceiling adds anything, so what it gives beyond the model raises that, up to the setpoint. */
-static void take_excess(sofo_actuator *self, const sofo_answer *answer, const sofo_ratios *settings)
+static void note_top(sofo_actuator *self, double share)
 {
-    const double full = fabs(self->share * answer->asked);
-    self->offset = sofo_clamp(full - fabs(answer->x), 0.0, self->offset);
-    if (fabs(answer->x) > full && self->share < 1.0 && tells_share(answer, answer->asked)) {
+    self->top = sofo_max(self->top, share);
+    self->top_age = share >= (1.0 - NOTHING) * self->top ? 0.0 : self->top_age;
+}
+
+/* No ceiling adds anything, so what it gives beyond the model raises that, up to the setpoint. */
+static void take_excess(sofo_actuator *self, const sofo_answer *answer, double tolerance,
+                        const sofo_ratios *settings)
+{
+    const double given = fabs(answer->x);
+    if (given <= fabs(sofo_actuator_free(self, answer->largest)) + tolerance) {
+        return;
+    }
+    const double full = fabs(self->share) * answer->largest;
+    self->offset = sofo_clamp(full - given, 0.0, self->offset);
+    if (given > full && self->share < 1.0 && tells_share(answer, answer->asked)) {
         self->share = sofo_min(ratio_of(answer->x, answer->asked, settings), 1.0);
-        self->top = sofo_max(self->top, self->share);
+        note_top(self, self->share);
     }
 }
 
 static void follow_steady(sofo_actuator *self, const sofo_answer *answer, double tolerance,
                           const sofo_ratios *settings)
 {
-    if ((answer->x - sofo_actuator_free(self, answer->asked)) * copysign(1.0, answer->asked) >
-        tolerance) {
-        take_excess(self, answer, settings);
-    }
+    const double last_gap = sofo_actuator_free(self, self->asked) - self->read_x;
+    take_excess(self, answer, tolerance, settings);
     const double gap = sofo_actuator_free(self, answer->asked) - answer->x;
     if (answer->is_cap && gap * copysign(1.0, answer->asked) > tolerance) {
         self->gap = gap;
         return;
     }
     /* What x is closing by itself is a ramp, and what is new may be a lag. */
-    const double closing = answer->x - self->read_x;
-    const double stuck = sofo_up_to(sofo_up_to(gap - RECENT * closing, gap), self->read_gap);
+    const double closing = sofo_up_to(last_gap - gap, answer->x - self->read_x);
+    const double stuck = sofo_up_to(sofo_up_to(gap - RECENT * closing, gap), last_gap);
     const double held = sofo_up_to(self->gap, gap);
-    self->gap = sofo_up_to(held + 0.25 * (stuck - held), gap);
-    self->proved |= tells_share(answer, answer->asked) &&
-                    fabs(gap) + fabs(self->read_gap) <= sofo_min(tolerance, 0.01 * fabs(answer->x));
+    self->gap = sofo_up_to(held + CLOSE * (stuck - held), gap);
+    self->proved |= tells_share(answer, answer->asked) && self->high - self->low <= tolerance &&
+                    fabs(gap) + fabs(last_gap) <= sofo_min(tolerance, 0.01 * fabs(answer->x));
 }
 
-static void follow_random(sofo_actuator *self, const sofo_answer *answer, double deviation,
+/* A chart of the errors' recent mean tells when a ceiling has come or gone. */
+static void follow_random(sofo_actuator *self, const sofo_answer *answer, double tolerance,
                           const sofo_ratios *settings)
 {
+    const double shift = SIGMAS * sqrt(FAST / (2.0 - FAST));
+    const double deviation = sofo_max(tolerance / SIGMAS, SOFO_TINY);
     const double outwards = copysign(1.0, self->share * answer->asked);
     const double expected = sofo_actuator_expected(self, answer->asked);
-    const double error = outwards * (answer->x - expected);
-    const bool outlying = fabs(error) > SIGMAS * deviation;
+    const double error = outwards * (answer->x - expected) / deviation;
     const bool was_held = sofo_actuator_falls_short(self);
-    self->drift += FAST * (sofo_clamp(error / deviation, -SIGMAS, SIGMAS) - self->drift);
-    self->drift = sofo_flush(self->drift);
+    self->drift = sofo_flush(self->drift + FAST * (sofo_clamp(error, -SIGMAS, SIGMAS) - self->drift));
 
     double level = was_held ? expected + FAST * (answer->x - expected) : NAN;
-    if (self->drift < -SHIFT) {
-        level = outlying ? answer->x : expected + outwards * self->drift * deviation;
+    if (self->drift < -shift) {
+        level = error < -SIGMAS || gives_nothing(answer) ? answer->x : expected + outwards * self->drift * deviation;
         self->drift = 0.0;
-    } else if (self->drift > SHIFT) {
+    } else if (was_held && (self->drift > shift || error > 2.0 * GATE)) {
         level = NAN;
-        if (!was_held) {
-            restart_mean(self, answer->asked, settings);
-        }
         self->drift = 0.0;
+    } else if (self->drift > shift) {
+        restart_mean(self, answer->asked, settings);
     }
-    if (outlying && error > 0.0 && !was_held && tells_share(answer, answer->asked)) {
-        self->top = sofo_max(self->top, ratio_of(answer->x, answer->asked, settings));
+    if (error > GATE && !was_held && tells_share(answer, answer->asked)) {
+        note_top(self, ratio_of(answer->x, answer->asked, settings));
     }
     /* An agent that seems useless is asked for little, and then shows nothing. */
-    if (4.0 * answer->asked * answer->asked < self->energy && self->mean < sqrt(self->square)) {
+    if (GATE * answer->asked * answer->asked < self->energy && self->mean < sqrt(self->square)) {
         self->mean += PROBE * settings->least_weight * (1.0 - self->mean);
     }
     self->share = self->mean;
@@ -176,49 +215,46 @@ static void follow_random(sofo_actuator *self, const sofo_answer *answer, double
     self->gap = isnan(level) ? 0.0 : sofo_up_to(unheld - level, unheld);
 }
 
+/* The room doubles while it follows, and is the headroom again when it does not. */
+static void size_room(sofo_actuator *self, const sofo_answer *answer, double tolerance,
+                      bool follows)
+{
+    const bool is_short = self->held && sofo_actuator_falls_short(self);
+    const bool is_late = answer->is_cap && !self->random &&
+                         fabs(sofo_actuator_free(self, answer->due)) - fabs(answer->x) > tolerance;
+    const bool is_idle = is_short && gives_nothing(answer) &&
+                         fabs(sofo_actuator_level(self)) <= tolerance + NOTHING * fabs(answer->asked);
+    const uint8_t direction = answer->asked > 0.0 ? SOFO_REFUSES_UP : SOFO_REFUSES_DOWN;
+    if (is_idle && self->refuses != direction) { /* It will resume where it dropped out. */
+        self->room = sofo_max(answer->headroom, fabs(self->x));
+        self->refuses = direction;
+    } else if (!is_short && !answer->is_cap) {
+        self->room = SOFO_VAST;
+    } else if (follows || !(is_short || is_late)) {
+        const double growth = fabs(answer->asked) > answer->deadband ? 2.0 : 1.0;
+        self->room = sofo_min(growth * sofo_max(self->room, answer->headroom), SOFO_VAST);
+    } else if (!self->followed && !is_idle) {
+        self->room = answer->headroom;
+    }
+    if (self->refuses == direction && answer->x * answer->asked > 0.0 && !gives_nothing(answer)) {
+        self->refuses = SOFO_REFUSES_NOTHING;
+    }
+    self->waited = is_short ? sofo_min(self->waited + 1.0, SOFO_VAST) : 0.0;
+}
+
 void sofo_actuator_learn(sofo_actuator *self, const sofo_answer *answer,
                          const sofo_ratios *settings)
 {
     tell_chance(self, answer, settings);
-    const double size = fabs(answer->asked);
-    const double deviation = sqrt(sofo_actuator_variance(self)) * fabs(effective(self, answer->asked));
-    const double tolerance = answer->deadband + LEAST_MOVE * size + SIGMAS * deviation;
-    bool follows = false;
-    if (fabs(sofo_actuator_free(self, answer->asked) - answer->x) > tolerance) {
-        follows = try_scaling(self, answer, tolerance, settings);
-    } else {
-        self->followed = false;
-    }
-    if (self->random) {
-        follow_random(self, answer, tolerance / SIGMAS, settings);
-    } else {
-        follow_steady(self, answer, tolerance, settings);
-    }
+    const double deviation = sqrt(sofo_actuator_variance(self)) * effective(self, answer->asked);
+    const double tolerance =
+        answer->deadband + LEAST_MOVE * fabs(answer->asked) + SIGMAS * fabs(deviation);
+    const bool follows = try_scaling(self, answer, tolerance, settings);
+    (self->random ? follow_random : follow_steady)(self, answer, tolerance, settings);
     self->gap = sofo_flush(sofo_tame(self->gap));
-    self->read_change = sofo_flush(sofo_tame(answer->x - self->read_x));
-    self->read_x = answer->x;
-    self->read_u = answer->asked;
-    self->read_gap = sofo_flush(sofo_tame(sofo_actuator_free(self, answer->asked) - answer->x));
-
     self->held = !answer->complies && fabs(self->gap) > (self->random ? 0.0 : tolerance);
-    const bool is_held = self->held && sofo_actuator_falls_short(self);
-    const bool is_late = fabs(sofo_actuator_free(self, answer->due)) - fabs(answer->x) > tolerance;
-    const bool gives = fabs(answer->x) > sofo_max(answer->deadband, NOTHING * size);
-    const uint8_t direction = answer->asked > 0.0 ? SOFO_REFUSES_UP : SOFO_REFUSES_DOWN;
-    self->waited = is_held ? sofo_min(self->waited + 1.0, SOFO_VAST) : 0.0;
-    if (follows ? !answer->awaited || self->read_change != 0.0 : !is_held && !(is_late && answer->is_cap)) {
-        const double growth = size > answer->deadband ? 2.0 : 1.0;
-        self->room = answer->is_cap || is_held ? growth * sofo_max(self->room, answer->headroom) : SOFO_VAST;
-        self->room = sofo_min(self->room, SOFO_VAST);
-    } else if (!follows && gives) {
-        self->room = answer->headroom;
-    } else if (!follows && self->refuses != direction) { /* It will resume where it dropped out. */
-        self->room = sofo_max(answer->headroom, fabs(self->x));
-    }
-
-    if (is_held && !gives && !self->random) {
-        self->refuses = direction;
-    } else if (gives && size > 0.0 && self->refuses == direction) {
-        self->refuses = SOFO_REFUSES_NOTHING;
-    }
+    self->read_x = answer->x;
+    self->due = answer->due;
+    self->asked = answer->asked;
+    size_room(self, answer, tolerance, follows);
 }

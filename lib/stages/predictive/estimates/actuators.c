@@ -10,13 +10,16 @@
 static const sofo_member members[] = {
     AMOUNT(x),
     AMOUNT(read_x),
-    AMOUNT(read_u),
-    AMOUNT(read_change),
-    AMOUNT(read_gap),
+    AMOUNT(due),
+    AMOUNT(asked),
+    AMOUNT(rest_u),
+    AMOUNT(rest_x),
+    AMOUNT(rest_change),
     NUMBER(share, -RATIO, RATIO, 1.0),
     NUMBER(offset, 0.0, RATIO *SOFO_VAST, 0.0),
     AMOUNT(gap),
     NUMBER(top, 0.0, RATIO, 0.0),
+    NUMBER(top_age, 0.0, SOFO_VAST, 0.0),
     NUMBER(room, 0.0, DBL_MAX, 0.0),
     NUMBER(waited, 0.0, SOFO_VAST, 0.0),
     NUMBER(energy, 0.0, 2.0 * SOFO_VAST * SOFO_VAST, 0.0),
@@ -29,6 +32,7 @@ static const sofo_member members[] = {
     NUMBER(low, -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0),
     NUMBER(high, -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0),
     NUMBER(lag, 0.0, MOST_LAG, 0.0),
+    NUMBER(rival_lag, 0.0, MOST_LAG, 0.0),
     NUMBER(random, 0.0, 1.0, 0.0),
     NUMBER(proved, 0.0, 1.0, 0.0),
     NUMBER(held, 0.0, 1.0, 0.0),
@@ -52,7 +56,7 @@ typedef struct update {
     const sofo_ratios *settings;
     const sofo_scales *scales;
     double quantile;
-    double top_kept;
+    double risk;
 } update;
 
 /* The setpoint that was answered `age` steps ago, as far as the set left it. */
@@ -65,22 +69,40 @@ static double past(const update *step, size_t i, size_t age)
     return step->all->past[(size_t)(since % SOFO_N_PAST) * step->context->n_inputs + i];
 }
 
-/* A change of x that no lag but one explains, at both of its ends, shows that lag. */
+/*
+ * A change of x shows a lag if the model at that lag fits both of its ends, or if twice in a row it
+ * is in proportion to the change of u.
+ */
 static void find_lag(const update *step, size_t i, sofo_actuator *agent, double x)
 {
-    const double tolerance = NOTHING * fabs(x - agent->read_x);
+    const double change = fabs(x - agent->read_x);
+    const uint8_t rival = agent->rival_lag;
     if (agent->random || agent->unread || step->context->step == 0 ||
-        tolerance <= NOTHING * fabs(step->view->deadband[i])) {
+        change <= fabs(step->view->deadband[i]) + LEAST_MOVE * fabs(x)) {
         return;
     }
+    agent->rival_lag = agent->lag;
     for (size_t tried = 0; tried <= MOST_LAG; ++tried) {
-        const size_t lag = (agent->lag + tried) % (MOST_LAG + 1);
-        if (fabs(x - sofo_actuator_free(agent, past(step, i, lag))) < tolerance &&
-            fabs(agent->read_x - sofo_actuator_free(agent, past(step, i, lag + 1))) < tolerance) {
-            agent->lag = (uint8_t)lag;
+        const uint8_t lag = (uint8_t)((agent->lag + tried) % (MOST_LAG + 1));
+        const double to = past(step, i, lag);
+        const double from = past(step, i, lag + 1U);
+        const bool fits = fabs(x - sofo_actuator_free(agent, to)) +
+                              fabs(agent->read_x - sofo_actuator_free(agent, from)) < NOTHING * change;
+        if (fits || fabs(x * from - agent->read_x * to) < NOTHING * NOTHING * change * fabs(from)) {
+            agent->lag = fits || lag == rival ? lag : agent->lag;
+            agent->rival_lag = lag;
             return;
         }
     }
+}
+
+static double largest_past(const update *step, size_t i)
+{
+    double largest = 0.0;
+    for (size_t age = 0; age <= MOST_LAG; ++age) {
+        largest = sofo_max(largest, fabs(past(step, i, age)));
+    }
+    return largest;
 }
 
 /*
@@ -116,7 +138,7 @@ static bool is_usable(sofo_actuator *agent, double error, double size)
 /* What x has done that neither a reserve nor the interlock was ready for. */
 static double upset_of(const sofo_actuator *agent, const sofo_answer *answer, double expected)
 {
-    const double unheld = sofo_actuator_free(agent, answer->asked);
+    const double unheld = agent->top > agent->share ? agent->top * answer->asked : sofo_actuator_free(agent, answer->asked);
     const double proved = answer->is_cap ? sofo_up_to(expected, agent->x) : expected;
     return answer->x - sofo_clamp(answer->x, sofo_min(proved, sofo_min(expected, unheld)),
                                   sofo_max(proved, sofo_max(expected, unheld)));
@@ -136,7 +158,7 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
                           .headroom = sofo_headroom_of(view, step->scales, i),
                           .is_cap = sofo_is_capped(view, i),
                           .complies = view->deadband[i] < 0.0 && !sofo_is_capped(view, i)};
-    answer.awaited = view->setpoint[i] != answer.due;
+    
     answer.asked = match_setpoint(step, i, agent, reading, answer.due);
     const double extent = step->scales->extent[i];
     const bool read =
@@ -149,16 +171,17 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
     /* What a steady agent did while it was not read, the outputs have shown already. */
     const double moved_to = agent->unread && !agent->random ? expected : x;
     all->change[i] = step->context->step > 0 ? moved_to - agent->x : 0.0;
-    all->chance[i] = agent->random || agent->top > agent->share ? x - expected : 0.0;
+    all->chance[i] = agent->random ? x - expected : 0.0;
     all->upset[i] = read && all->chance[i] == 0.0 ? upset_of(agent, &answer, expected) : 0.0;
     if (read) {
+        const bool may_rise = (agent->share < 1.0 || agent->offset > 0.0) && fabs(x) > fabs(expected);
+        answer.largest = sofo_max(fabs(answer.asked), may_rise ? largest_past(step, i) : 0.0);
         sofo_actuator_learn(agent, &answer, step->settings);
     } else if (agent->waited == 0.0) {
         agent->room = sofo_min(2.0 * sofo_max(agent->room, answer.headroom), SOFO_VAST);
     }
-    agent->top = agent->top > agent->share
-                     ? sofo_flush(sofo_max(agent->share + step->top_kept * (agent->top - agent->share), 0.0))
-                     : agent->top;
+    agent->top_age = sofo_min(agent->top_age + 1.0, SOFO_VAST);
+    agent->top = agent->top_age * step->risk < 1.0 && step->risk > 0.0 ? agent->top : 0.0;
     agent->x = x;
     agent->unread = !read;
 
@@ -166,15 +189,17 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
     const double gap = unheld - sofo_actuator_expected(agent, answer.asked);
     all->x[i] = x;
     all->in_flight[i] = agent->lag > 0 ? agent->share * (past(step, i, 0) - answer.asked) : 0.0;
-    all->share[i] = agent->share;
-    all->variance[i] = sofo_covering_variance(agent, step->quantile);
-    all->shortfall[i] = agent->share * answer.asked - unheld + gap;
-    all->reserve[i] = agent->held ? gap : 0.0;
+    all->variance[i] = sofo_actuator_variance(agent);
+    /* A share that it has jumped to may come again, and what its variance leaves of that is held. */
+    const double rise = agent->top > 0.0 ? sofo_max(agent->top - agent->share - step->quantile * sqrt(all->variance[i]), 0.0) : 0.0;
+    all->share[i] = agent->share + rise;
+    all->shortfall[i] = all->share[i] * answer.asked - unheld + gap;
+    all->reserve[i] = (agent->held ? gap : 0.0) + rise * answer.asked;
     all->n_random += all->variance[i] > 0.0;
     all->longest_lag = sofo_larger(all->longest_lag, agent->lag);
     all->any_unread |= !read;
     all->any_upset |= all->upset[i] != 0.0;
-    all->any_capped |= agent->held || agent->refuses != SOFO_REFUSES_NOTHING;
+    all->any_capped |= all->reserve[i] != 0.0 || agent->refuses != SOFO_REFUSES_NOTHING;
 }
 
 void sofo_actuators_update(sofo_actuators *self, const sofo_problem *problem, const sofo_view *view,
@@ -184,7 +209,7 @@ void sofo_actuators_update(sofo_actuators *self, const sofo_problem *problem, co
     const update step = {self,     &problem->context,
                          view,     settings,
                          scales,   sofo_gaussian_deviations(problem->risk),
-                         1.0 - 0.25 * sofo_max(problem->risk, 0.1 / MEMORY)};
+                         problem->risk};
     self->n_random = self->longest_lag = 0;
     self->any_unread = self->any_upset = false;
     self->any_capped = view->headroom != NULL;

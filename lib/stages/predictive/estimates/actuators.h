@@ -45,13 +45,6 @@ static inline double sofo_headroom_of(const sofo_view *view, const sofo_scales *
                                    : sofo_max(PROBE * size, 2.0 * fabs(view->deadband[i]));
 }
 
-/* The variance at which a Gaussian's `quantile` also covers the share that it has jumped to. */
-static inline double sofo_covering_variance(const sofo_actuator *agent, double quantile)
-{
-    const double rise = quantile > 0.0 ? sofo_max(agent->top - agent->share, 0.0) / quantile : 0.0;
-    return sofo_max(sofo_actuator_variance(agent), rise * rise);
-}
-
 void sofo_actuators_update(sofo_actuators *self, const sofo_problem *problem, const sofo_view *view,
                            const sofo_ratios *settings, const sofo_scales *scales);
 

@@ -33,7 +33,8 @@ static const sofo_member members[] = {
     NUMBER(state, SOFO_METER_LIVE, SOFO_METER_FROZEN, SOFO_METER_LIVE),
     NUMBER(known, 0.0, 1.0, 0.0),
     NUMBER(suspect, 0.0, 1.0, 0.0),
-    NUMBER(lively, 0.0, RECENT, 0.0),
+    NUMBER(stale, 0.0, 1.0, 0.0),
+ NUMBER(lively, 0.0, RECENT + GATE, 0.0),
 };
 
 void sofo_observers_visit(const sofo_observers *self, size_t m, const sofo_visitor *visitor)
@@ -115,18 +116,20 @@ static sofo_status makes_sense(update *step, size_t j, double reading, double in
 static sofo_status has_moved(update *step, size_t j, double least, bool *verdict)
 {
     sofo_observers *const all = step->all;
-    const double moved = fabs(all->next[j].moved);
-    *verdict = moved > least;
-    if (*verdict && !step->has_slack) {
+    const sofo_news *const news = step->news;
+    const double beyond = fabs(all->next[j].moved) - least - news->noise[j];
+    *verdict = beyond > LEAST_MOVE * all->sway[j];
+    if (!*verdict || !news->agents->any_unread || all->next[j].stale) {
+        return SOFO_OK;
+    }
+    if (!step->has_slack) {
         for (size_t i = 0; i < step->problem->context.n_inputs; ++i) {
-            all->inputs[i] = step->news->agents->next[i].unread
-                                 ? step->news->span[i]
-                                 : sofo_tame(fabs(step->news->view->deadband[i]));
+            all->inputs[i] = news->agents->next[i].unread ? news->span[i] : 0.0;
         }
         SOFO_TRY(sofo_multiply_all(step->problem, SOFO_ABSOLUTE, all->inputs, all->slack));
         step->has_slack = true;
     }
-    *verdict = *verdict && moved > least + all->slack[j];
+    *verdict = beyond > all->slack[j];
     return SOFO_OK;
 }
 
@@ -141,12 +144,12 @@ static sofo_status gate(update *step, size_t j, double reading, double scale, in
         const double coarsest = NOTHING * sway + NOTHING * PROBE * fabs(reading);
         const double resolution = self->resolution > 0.0 ? self->resolution : coarsest;
         /* A circuit that carries nothing reads 0, without noise. */
-        stale = self->lively >= RECENT && reading != 0.0;
+        stale = (self->lively >= RECENT && reading != 0.0) || (self->stale && self->age >= MOST_LAG);
         if (!stale) {
-            SOFO_TRY(has_moved(step, j, sofo_min(resolution, coarsest) + LEAST_MOVE * sway, &stale));
+            SOFO_TRY(has_moved(step, j, sofo_min(resolution, coarsest), &stale));
         }
     } else if (change < GATE * self->typical && self->age < MOST_LAG) {
-        SOFO_TRY(has_moved(step, j, GATE * GATE * self->typical + LEAST_MOVE * sway, &stale));
+        SOFO_TRY(has_moved(step, j, GATE * GATE * scale, &stale));
     }
     bool sensible = true;
     const double innovation = reading - self->estimate;
@@ -155,6 +158,7 @@ static sofo_status gate(update *step, size_t j, double reading, double scale, in
         SOFO_TRY(makes_sense(step, j, reading, innovation, &sensible));
     }
     self->suspect = !sensible;
+    self->stale = stale;
     *kind = stale ? SOFO_METER_FROZEN : (sensible ? SOFO_METER_LIVE : SOFO_METER_SUSPECT);
     return SOFO_OK;
 }
@@ -166,7 +170,8 @@ static void count_reading(sofo_observer *self, double reading, bool is_foretold)
         self->resolution = self->resolution > 0.0 ? sofo_min(self->resolution, change) : change;
         self->moved = 0.0;
     }
-    self->lively = change > 0.0 && !is_foretold ? (uint8_t)(self->lively + (self->lively < RECENT)) : 0;
+    const int lively = change > 0.0 ? self->lively + (is_foretold ? -1 : 1) : 0;
+    self->lively = (uint8_t)sofo_clamp(lively, 0.0, RECENT + GATE);
     self->reading = reading;
     /* One outage is no habit of the meter. */
     const double steps = sofo_min(self->age + 1.0, 2.0 * self->patience + 1.0);
@@ -211,16 +216,21 @@ static void correct(const update *step, size_t j, double reading, double scale)
         all->any_unconfirmed = true;
     }
     self->innovation = sofo_flush(usual);
-    count_reading(self, reading, fabs(innovation) <= least);
+    count_reading(self, reading, fabs(innovation) <= least + self->resolution + step->news->noise[j] + SIGMAS * sqrt(blur));
 }
 
-/* Whether a step with a new reading has something to teach of the response. */
+/*
+ * Whether this step's reading teaches the response. For an output that is far from its limits, and
+ * has so far done as C says, only a miss is worth the time.
+ */
 static bool teaches(const sofo_observers *all, size_t j, const sofo_view *view)
 {
-    return all->now[j].known && !view->missing.y[j] && view->y[j] != view->last_y[j] &&
-           !all->next[j].suspect && !all->now[j].suspect &&
-           (all->now[j].attention > 0.0 || isnan(all->innovation[j]) ||
-            fabs(all->innovation[j]) > GATE * all->now[j].typical + LEAST_MOVE * all->sway[j]);
+    const sofo_observer *const before = &all->now[j];
+    const double usual = GATE * before->typical + LEAST_MOVE * all->sway[j];
+    return (before->attention > 0.0 || before->gain > 1.0 || before->timing != 0 ||
+            !(fabs(all->innovation[j]) <= usual)) &&
+           before->known && !view->missing.y[j] && view->y[j] != view->last_y[j] &&
+           !all->next[j].suspect && !before->suspect;
 }
 
 static sofo_fitted learn_response(const sofo_observers *all, const sofo_context *context, size_t j,
@@ -230,7 +240,7 @@ static sofo_fitted learn_response(const sofo_observers *all, const sofo_context 
     gather(all, context, j, response->unseen);
     return sofo_response_learn(response, (sofo_fitted){before->gain, before->timing},
                                sofo_tame(view->y[j]) - sofo_tame(view->last_y[j]),
-                               before->innovation, LEAST_MOVE * all->sway[j]);
+                               before->innovation, LEAST_MOVE * all->sway[j] + (before->attention > 0.0 ? 0.0 : before->typical / before->gain));
 }
 
 static void refit(const update *step, size_t j, double reading)
@@ -286,8 +296,8 @@ static sofo_status observe(update *step, size_t j)
         correct(step, j, reading, scale);
     } else {
         self->age = sofo_min(self->age + 1.0, SOFO_VAST);
-        const bool is_due = self->age + 0.5 > self->patience;
-        const bool stays = kind == SOFO_METER_OVERDUE && self->state == SOFO_METER_FROZEN;
+        const bool is_due = self->age >= sofo_observer_overdue_after(self);
+        const bool stays = kind == SOFO_METER_OVERDUE && (self->state == SOFO_METER_FROZEN || (self->suspect && self->age < 2.0 * self->patience));
         self->state = (uint8_t)(stays ? self->state : (is_due || kind == SOFO_METER_SUSPECT ? kind : SOFO_METER_LIVE));
     }
     refit(step, j, reading);
@@ -333,7 +343,9 @@ static sofo_status follow_inputs(sofo_observers *self, sofo_problem *problem, co
     }
     for (size_t i = 0; i < context->n_inputs; ++i) {
         const double u = sofo_tame(news->view->answered[i]);
-        self->inputs[i] = agents->next[i].unread ? agents->variance[i] * u * u : 0.0;
+        const sofo_actuator *const agent = &agents->next[i];
+        const double under_way = agent->share * (agent->high - agent->low) / SIGMAS;
+        self->inputs[i] = agent->unread ? agents->variance[i] * u * u + under_way * under_way : 0.0;
     }
     SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, self->inputs, self->blur));
     return sofo_check_overflow(context, "the variance of output", m, self->blur);

@@ -27,7 +27,8 @@ typedef struct sofo_observer {
     uint8_t state;     /* SOFO_METER_* */
     uint8_t known;     /* It has been read. */
     uint8_t suspect;   /* The last reading made no sense. */
-    uint8_t lively;    /* readings in a row that the model could not have foretold */
+    uint8_t stale; /* The last reading had not answered. */
+ uint8_t lively;    /* readings in a row that the model could not have foretold */
 } sofo_observer;
 
 typedef struct sofo_observers {
@@ -73,7 +74,8 @@ typedef struct sofo_news {
     const sofo_actuators *agents;
     const double *span;               /* how far each input can move */
     const double *rows;               /* the lengths of C's rows */
-    const double *norms;              /* by which outputs in different units are compared */
+    const double *noise; /* what the inputs' deadbands add to each output */
+ const double *norms;              /* by which outputs in different units are compared */
     double sway;                      /* what the agents can do, in those norms */
     const sofo_bounds *bounds;        /* or NULL */
     const sofo_output_delays *delays; /* or NULL */
@@ -82,6 +84,12 @@ typedef struct sofo_news {
 static inline bool sofo_is_blind(const sofo_observer *observer)
 {
     return observer->state == SOFO_METER_OVERDUE || observer->state == SOFO_METER_FROZEN;
+}
+
+/* The age at which it is overdue: its longest wait of late, and as much again as that is unusual. */
+static inline double sofo_observer_overdue_after(const sofo_observer *observer)
+{
+    return floor(sofo_max(2.0 * observer->patience - observer->interval, observer->patience) + 0.5);
 }
 
 /* The learnt one. */

@@ -121,7 +121,7 @@ static tail tail_at(double risk)
                 .doublings = {doublings > 0, doublings > 1},
                 .of_violation = 0.75 / sofo_max(risk, SOFO_TINY),
                 .least_rate = LEAST_RATE * sofo_min(risk, 0.05),
-                .peak_kept = 1.0 - sofo_min(risk, 1.0 / MEMORY),
+                .peak_kept = 1.0 - risk,
 .epoch = (uint64_t)sofo_clamp(2.0 / risk, MEMORY, LONGEST)};
     law.of_moment = 0.25 * raise(law, law.quantile) / half_moments[doublings];
     return law;

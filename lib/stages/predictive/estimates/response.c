@@ -6,15 +6,15 @@
 
 #define KEPT (1.0 - 0.5 / RECENT)
 
-static double best_gain(const sofo_response *self, size_t timing)
+static double best_gain(const sofo_response *self, size_t timing, double gain)
 {
     const double slope = self->products[timing] / sofo_max(self->moves[timing], DBL_MIN);
-    return sofo_clamp(slope, CLEARLY, MOST_GAIN);
+    return sofo_clamp(slope, 1.0, 2.0 * gain);
 }
 
-static double misfit(const sofo_response *self, size_t timing)
+static double misfit(const sofo_response *self, size_t timing, double known_gain)
 {
-    const double gain = best_gain(self, timing);
+    const double gain = best_gain(self, timing, known_gain);
     return self->changes - gain * (2.0 * self->products[timing] - gain * self->moves[timing]);
 }
 
@@ -35,12 +35,12 @@ static size_t learn_timing(sofo_response *self, sofo_fitted model, double change
         }
         self->moves[timing] = sofo_flush(KEPT * self->moves[timing] + x * x);
         self->products[timing] = sofo_flush(KEPT * self->products[timing] + x * y);
-        const double own = misfit(self, timing);
+        const double own = misfit(self, timing, model.gain);
         best = own < least ? timing : best;
         least = sofo_min(own, least);
     }
-    const double rival = sofo_min(misfit(self, model.timing), self->changes);
-    return least + CLEARLY < CLEARLY * rival ? best : model.timing;
+    const double rival = sofo_min(misfit(self, model.timing, model.gain), self->changes);
+    return least + 1.0 < CLEARLY * rival ? best : model.timing;
 }
 
 /* A gain below 1 only slows the loop, and is not used: a false one would make it ring. */
@@ -48,7 +48,7 @@ static double learn_gain(sofo_response *self, double gain, double slope, double 
 {
     self->weight = sofo_min((1.0 - FAST) * self->weight + weight, SOFO_VAST);
     const double share = sofo_min(weight / self->weight, 1.0);
-    const double surprise = sofo_clamp(slope, -MOST_GAIN, MOST_GAIN) - self->slope;
+    const double surprise = sofo_clamp(slope, -GATE * MOST_GAIN, GATE * MOST_GAIN) - self->slope;
     self->slope = sofo_flush(self->slope + share * surprise);
     self->variance = sofo_flush((1.0 - share) * (self->variance + share * surprise * surprise));
     self->concentration = (1.0 - share) * (1.0 - share) * self->concentration + share * share;
@@ -57,7 +57,7 @@ static double learn_gain(sofo_response *self, double gain, double slope, double 
     const double error =
         spare > 0.25 ? 3.0 * sqrt(self->variance * self->concentration / spare) / (spare * spare)
                      : INFINITY;
-    if (!(3.0 * error < self->slope && self->slope > CLEARLY)) {
+    if (!(3.0 * error < self->slope && self->slope > CLEARLY && self->slope < 2.0 * MOST_GAIN)) {
         return gain;
     }
     if (self->slope - error > 1.0) {
