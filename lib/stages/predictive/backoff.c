@@ -61,7 +61,8 @@ static sofo_status learn_quantiles(sofo_backoff *margins, sofo_problem *problem,
         const double growth = observer->trust * observer->trust * (wait - observer->interval);
         stretch[j] = wait > 1.0 ? sqrt((lag[j] + observer->interval + growth) / (lag[j] + 1.0)) : 1.0;
         attention[j] = observer->attention;
-        upset[j] = sofo_tame(upset[j] * meters->gain[j]);
+        chance[j] += meters->chance[j] / meters->gain[j];
+ upset[j] = sofo_tame(upset[j] * meters->gain[j]);
         slack[j] = (program->bounds[j] - program->base[j]) * meters->gain[j];
         slack[m + j] = (program->bounds[m + j] + program->base[j]) * meters->gain[j];
     }
@@ -79,6 +80,11 @@ static sofo_status learn_quantiles(sofo_backoff *margins, sofo_problem *problem,
                                 .most_sways = outlook->scales->bounded ? 1.0 : SOFO_VAST,
                                 .n_random = (double)outlook->agents->n_random};
     sofo_quantiles_learn(&margins->quantiles, &problem->context, problem->risk, &errors);
+    for (size_t j = 0; j < m; ++j) {
+        if (meters->refitted[j]) {
+            sofo_quantiles_restart(&margins->quantiles, m, j);
+        }
+    }
     return SOFO_OK;
 }
 

@@ -1,4 +1,4 @@
-/* Holds back the moves that are safe only if some cap gives more than it does now. */
+/* Holds back the moves that are safe only if a cap gives more, or a jump of a reading is true. */
 #ifndef SOFO_LIB_INTERLOCK_H
 #define SOFO_LIB_INTERLOCK_H
 
@@ -10,34 +10,38 @@ typedef struct sofo_interlock {
     const sofo_program *stated;
     double *plan;   /* the solution of that program */
     double penalty; /* the plan's */
+    bool is_urgent; /* A limit is broken for a second step, so the others make room meanwhile. */
+ double *tried;  /* the part of the plan's growth that is asked for now */
 
-    /* Seeks the setpoint nearest to the plan that keeps the limits if no growth comes. */
+    /* Seeks the setpoint nearest to the plan that keeps the limits whether or not that comes. */
     sofo_program program;
     sofo_duals duals;
     double *bounds;
     double *inputs;
 } sofo_interlock;
 
-#define SOFO_INTERLOCK_ARRAYS(interlock, n, m)                                                             \
-    SOFO_ARRAY((interlock).plan, n), SOFO_ARRAY((interlock).duals.sides, sofo_size_product(2, m)),         \
-        SOFO_ARRAY((interlock).bounds, sofo_size_product(2, m)), SOFO_ARRAY((interlock).inputs, n)
+#define SOFO_INTERLOCK_ARRAYS(self, n, m)                                                          \
+    SOFO_ARRAY((self).plan, n), SOFO_ARRAY((self).duals.sides, sofo_size_product(2, m)),           \
+        SOFO_ARRAY((self).bounds, sofo_size_product(2, m)), SOFO_ARRAY((self).inputs, n),          \
+        SOFO_ARRAY((self).tried, n)
 
 /*
- * Takes the workspace's solution as the plan, and says whether it leans on growth. If so, the
- * workspace is ready to solve the interlock's program.
+ * Takes the workspace's solution as the plan, and says whether it leans on anything unproved. If
+ * so, the workspace is ready to solve the interlock's program.
  */
-sofo_status sofo_interlock_open(sofo_interlock *interlock, const sofo_outlook *outlook, sofo_workspace *work,
-                            bool *leans);
+sofo_status sofo_interlock_open(sofo_interlock *self, const sofo_outlook *outlook,
+                                sofo_workspace *work, bool *leans);
 
 /* An interlock only delays: this narrows the window to each input's way to the plan. */
-void sofo_interlock_confine(const sofo_interlock *interlock, const sofo_outlook *outlook,
-                        const sofo_problem *problem);
+void sofo_interlock_confine(const sofo_interlock *self, const sofo_outlook *outlook,
+                            const sofo_problem *problem);
 
 /*
- * The workspace's solution, or else the plan: if that solution keeps the stated limits less well,
- * or hardly tries the growth, so that no wait would prove it.
+ * Returns the setpoint to take: the workspace's solution if it gets anywhere, or else the plan if
+ * all that it leans on have begun to give. Otherwise it returns NULL, and the workspace is ready to
+ * seek the least move that keeps the stated limits, and asks each of those for its headroom.
  */
-const double *sofo_interlock_choose(const sofo_interlock *interlock, const sofo_outlook *outlook,
-                                sofo_workspace *work);
+const double *sofo_interlock_choose(sofo_interlock *self, const sofo_outlook *outlook,
+                                    sofo_workspace *work);
 
 #endif

@@ -41,12 +41,12 @@ static double room_of(const sofo_outlook *outlook, size_t i, bool is_refused)
         return agent->room > 0.0 ? agent->room : (is_cap ? headroom : INFINITY);
     }
     if (agent->random && !is_refused) {
-        return headroom + 2.0 * sqrt(sofo_actuator_variance(agent)) * fabs(sofo_actuator_level(agent) / agent->share);
+        return headroom + sqrt(sofo_actuator_variance(agent)) * fabs(sofo_actuator_level(agent) / agent->share);
     }
     const uint64_t round = (uint64_t)sofo_min(agent->waited, 1e15) / (1 + 3 * outlook->view->delay + agent->lag);
     const bool tries = !(agent->proved && is_cap) && round % (uint64_t)(2.0 * RECENT) == 2 && !agent->followed;
     if (is_refused) {
-        return tries && is_cap ? sofo_max(headroom, PROBE * outlook->scales->extent[i]) : headroom;
+        return tries && is_cap ? sofo_max(2.0 * headroom, NOTHING * outlook->scales->extent[i]) : headroom;
     }
     return tries ? sofo_min(CLEARLY * fabs(sofo_actuator_free(agent, agent->asked) - agent->read_x), agent->room) : agent->room;
 }

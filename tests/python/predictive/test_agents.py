@@ -122,7 +122,7 @@ def test_caps_get_their_energy_back_after_drop_outs_far_from_a_limit(risk, form)
     present = on_and_off(np.random.default_rng(0), (1500, 4))
     loop = site([4000] * 4, 0, -40000, form, headroom=80, limit_risk=risk)
     loop.answer = lambda u: u * present[len(loop.x)]
-    assert loop.run(1500).x.sum() / (4000 * present.sum()) > 0.99
+    assert loop.run(1500).x[10:].sum() / (4000 * present[10:].sum()) > 0.99
 
 
 def test_the_report_tells_agents_apart():

@@ -147,7 +147,7 @@ def test_one_late_output_of_three_leaves_the_optimum_as_it_is(risk, seed):
 @pytest.mark.parametrize("stated", [0, 2, 4])
 def test_the_reported_lag_is_the_stated_plus_the_learnt(stated):
     loop = site([2000] * 3, 0, -4000, output_delays=stated)
-    loop.lags = np.array([4])
+    loop.lags, loop.meter = np.array([4]), noisy(3)
     for loop.d in -4000, -1500, -3000:
         loop.run(150)
     assert loop.controller.meter_report.lags == pytest.approx([4], abs=0.5)

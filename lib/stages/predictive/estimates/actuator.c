@@ -50,7 +50,7 @@ static double unexplained(const sofo_actuator *self, const sofo_answer *answer)
     }
     const double step = answer->due - self->due;
     double rival = sofo_min(fabs(change), fabs(change - self->share * step));
-    rival = sofo_min(rival, fabs(answer->x - sofo_actuator_free(self, answer->asked)));
+    rival = sofo_min(rival, fabs(answer->x - sofo_actuator_free(self, answer->asked)) + fabs(self->read_x - sofo_actuator_free(self, self->asked)));
     if (tells_share(answer, self->due)) {
         rival = sofo_min(rival, fabs(change - self->read_x / self->due * step));
     }
@@ -82,8 +82,8 @@ static void tell_chance(sofo_actuator *self, const sofo_answer *answer, const so
     const double ratio = ratio_of(answer->x, answer->asked, settings);
     self->mean = sofo_flush(self->mean + (is_held ? NOTHING : 1.0) * weight * (ratio - self->mean));
 
-    const bool random = self->events > (self->random ? 1.0 : 2.5) &&
-                        self->reversal > (self->random ? 0.1 : 0.25) * self->square;
+    const bool random = self->random ? self->events > 1.0 && (self->events < RECENT || self->reversal > PROBE * self->square)
+                                     : self->events > SIGMAS && self->reversal > CLOSE * self->square;
     if (random != self->random) {
         self->share = random ? self->mean : 1.0;
         self->offset = self->gap = self->drift = 0.0;
@@ -125,11 +125,11 @@ static bool try_scaling(sofo_actuator *self, const sofo_answer *answer, double t
     const double by_share = tells_share(answer, self->rest_u)
                                 ? fabs(change - self->rest_x / self->rest_u * step)
                                 : INFINITY;
-    const double miss = sofo_min(by_share, by_offset) / CLOSE;
-    const bool follows = size > least && miss < fabs(change) &&
+    const double miss = (sofo_min(by_share, by_offset) - under_way) / CLOSE;
+    const bool follows = size > least && sofo_max(miss, CLEARLY * tolerance + under_way) < fabs(change) &&
                          fabs(sofo_actuator_free(self, answer->asked) - answer->x) > tolerance &&
                          (!self->proved || rest_gap > tolerance);
-    if (follows && self->followed && miss < fabs(change - self->rest_change) &&
+    if (follows && self->followed && sofo_max(miss, under_way) < fabs(change - self->rest_change) &&
         tells_share(answer, answer->due)) {
         adopt(self, answer, by_share <= by_offset || self->random, settings);
     }
@@ -174,9 +174,7 @@ static void follow_steady(sofo_actuator *self, const sofo_answer *answer, double
     }
     /* What x is closing by itself is a ramp, and what is new may be a lag. */
     const double closing = sofo_up_to(last_gap - gap, answer->x - self->read_x);
-    const double stuck = sofo_up_to(sofo_up_to(gap - RECENT * closing, gap), last_gap);
-    const double held = sofo_up_to(self->gap, gap);
-    self->gap = sofo_up_to(held + CLOSE * (stuck - held), gap);
+    self->gap = sofo_up_to(sofo_up_to(gap - RECENT * closing, gap), last_gap);
     self->proved |= tells_share(answer, answer->asked) && self->high - self->low <= tolerance &&
                     fabs(gap) + fabs(last_gap) <= sofo_min(tolerance, 0.01 * fabs(answer->x));
 }
@@ -231,8 +229,7 @@ static void size_room(sofo_actuator *self, const sofo_answer *answer, double tol
     } else if (!is_short && !answer->is_cap) {
         self->room = SOFO_VAST;
     } else if (follows || !(is_short || is_late)) {
-        const double growth = fabs(answer->asked) > answer->deadband ? 2.0 : 1.0;
-        self->room = sofo_min(growth * sofo_max(self->room, answer->headroom), SOFO_VAST);
+        self->room = sofo_min(2.0 * sofo_max(self->room, answer->headroom), SOFO_VAST);
     } else if (!self->followed && !is_idle) {
         self->room = answer->headroom;
     }

@@ -118,8 +118,10 @@ static double match_setpoint(const update *step, size_t i, sofo_actuator *agent,
     const double left = step->scales->left[i];
     agent->low = sofo_flush(sofo_min(due + kept * sofo_min(agent->low - due, 0.0), sent));
     agent->high = sofo_flush(sofo_max(due + kept * sofo_max(agent->high - due, 0.0), sent));
-    if (isnan(x)) {
-        return agent->lag == 0 ? left : due;
+    const double plain = agent->lag == 0 ? left : due;
+    const double chance = SIGMAS * sqrt(sofo_actuator_variance(agent)) * fabs(plain);
+    if (!(fabs(x - sofo_actuator_expected(agent, plain)) >= chance)) {
+        return plain;
     }
     const double fitting =
         (x + copysign(agent->offset, x)) / (fabs(agent->share) < NOTHING ? 1.0 : agent->share);
@@ -171,7 +173,9 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
     /* What a steady agent did while it was not read, the outputs have shown already. */
     const double moved_to = agent->unread && !agent->random ? expected : x;
     all->change[i] = step->context->step > 0 ? moved_to - agent->x : 0.0;
-    all->chance[i] = agent->random ? x - expected : 0.0;
+    all->surprise[i] = x - moved_to;
+ all->any_surprise |= x != moved_to;
+ all->chance[i] = agent->random ? x - expected : 0.0;
     all->upset[i] = read && all->chance[i] == 0.0 ? upset_of(agent, &answer, expected) : 0.0;
     if (read) {
         const bool may_rise = (agent->share < 1.0 || agent->offset > 0.0) && fabs(x) > fabs(expected);
@@ -211,7 +215,7 @@ void sofo_actuators_update(sofo_actuators *self, const sofo_problem *problem, co
                          scales,   sofo_gaussian_deviations(problem->risk),
                          problem->risk};
     self->n_random = self->longest_lag = 0;
-    self->any_unread = self->any_upset = false;
+    self->any_unread = self->any_upset = self->any_surprise = false;
     self->any_capped = view->headroom != NULL;
     memcpy(self->next, self->now, n * sizeof *self->next);
     for (size_t i = 0; i < n; ++i) {

@@ -16,7 +16,7 @@
 static const sofo_member members[] = {
     AMOUNT(estimate),
     AMOUNT(y),
-    NUMBER(gain, 1.0, MOST_GAIN, 1.0),
+    NUMBER(gain, CLEARLY, MOST_GAIN, 1.0),
     NUMBER(row, 0.0, DBL_MAX, 0.0),
     AMOUNT(reading),
     AMOUNT(moved),
@@ -104,7 +104,7 @@ static sofo_status makes_sense(update *step, size_t j, double reading, double in
     const sofo_bounds *const bounds = step->news->bounds;
     const double lower = bounds != NULL ? bounds->lower[j] : -INFINITY;
     const double upper = bounds != NULL ? bounds->upper[j] : INFINITY;
-    const double reach = step->all->next[j].gain * step->all->reach[j];
+    const double reach = sofo_max(step->all->next[j].gain, 1.0) * step->all->reach[j];
     const bool is_level = (lower > 0.0 || upper < 0.0) && lower < upper;
     const double most = is_level ? sofo_min(reach, upper - lower) : reach;
     const double beyond = sofo_max(reading - upper, lower - reading);
@@ -117,7 +117,7 @@ static sofo_status has_moved(update *step, size_t j, double least, bool *verdict
 {
     sofo_observers *const all = step->all;
     const sofo_news *const news = step->news;
-    const double beyond = fabs(all->next[j].moved) - least - news->noise[j];
+    const double beyond = fabs(all->next[j].moved) - least - all->noise[j];
     *verdict = beyond > LEAST_MOVE * all->sway[j];
     if (!*verdict || !news->agents->any_unread || all->next[j].stale) {
         return SOFO_OK;
@@ -133,6 +133,21 @@ static sofo_status has_moved(update *step, size_t j, double least, bool *verdict
     return SOFO_OK;
 }
 
+/* A meter that has changed only by much need not be that coarse. */
+static double resolution_of(const sofo_observer *self, double sway)
+{
+    const double coarsest = NOTHING * (sway + PROBE * fabs(self->reading));
+    return self->resolution > 0.0 ? sofo_min(self->resolution, coarsest) : coarsest;
+}
+
+/* 1 if the upper limit is the nearer one, -1 if the lower is, and else 0. */
+static double towards_limit(const sofo_bounds *bounds, size_t j, double y)
+{
+    const double below_upper = bounds != NULL ? bounds->upper[j] - y : INFINITY;
+    const double above_lower = bounds != NULL ? y - bounds->lower[j] : INFINITY;
+    return (double)(below_upper < above_lower) - (double)(above_lower < below_upper);
+}
+
 /* Says what kind of reading this is: LIVE if it counts. */
 static sofo_status gate(update *step, size_t j, double reading, double scale, int32_t *kind)
 {
@@ -141,12 +156,10 @@ static sofo_status gate(update *step, size_t j, double reading, double scale, in
     const double change = fabs(reading - self->reading);
     bool stale = false;
     if (change == 0.0) {
-        const double coarsest = NOTHING * sway + NOTHING * PROBE * fabs(reading);
-        const double resolution = self->resolution > 0.0 ? self->resolution : coarsest;
         /* A circuit that carries nothing reads 0, without noise. */
         stale = (self->lively >= RECENT && reading != 0.0) || (self->stale && self->age >= MOST_LAG);
         if (!stale) {
-            SOFO_TRY(has_moved(step, j, sofo_min(resolution, coarsest), &stale));
+            SOFO_TRY(has_moved(step, j, resolution_of(self, sway), &stale));
         }
     } else if (change < GATE * self->typical && self->age < MOST_LAG) {
         SOFO_TRY(has_moved(step, j, GATE * GATE * scale, &stale));
@@ -163,15 +176,15 @@ static sofo_status gate(update *step, size_t j, double reading, double scale, in
     return SOFO_OK;
 }
 
-static void count_reading(sofo_observer *self, double reading, bool is_foretold)
+static void count_reading(sofo_observer *self, double reading, bool is_foretold, double noise)
 {
     const double change = fabs(reading - self->reading);
     if (change > 0.0) {
         self->resolution = self->resolution > 0.0 ? sofo_min(self->resolution, change) : change;
-        self->moved = 0.0;
     }
-    const int lively = change > 0.0 ? self->lively + (is_foretold ? -1 : 1) : 0;
+    const int lively = change > 0.0 && fabs(self->moved) <= CLOSE * self->typical + noise ? self->lively + (is_foretold ? -1 : 1) : 0;
     self->lively = (uint8_t)sofo_clamp(lively, 0.0, RECENT + GATE);
+    self->moved = change > 0.0 ? 0.0 : self->moved;
     self->reading = reading;
     /* One outage is no habit of the meter. */
     const double steps = sofo_min(self->age + 1.0, 2.0 * self->patience + 1.0);
@@ -186,6 +199,10 @@ static void correct(const update *step, size_t j, double reading, double scale)
     sofo_observers *const all = step->all;
     sofo_observer *const self = &all->next[j];
     const double least = LEAST_MOVE * all->sway[j];
+    if (reading == self->reading && fabs(self->moved) > resolution_of(self, all->sway[j]) + all->noise[j] &&
+        self->moved * towards_limit(step->news->bounds, j, reading) < 0.0) {
+        self->moved = 0.0; /* An agent without a reading has not helped, or so it is safe to think. */
+    }
     /* A reading that stands still knows nothing of moves below its resolution. */
     const double unresolved = reading == self->reading ? self->gain * self->moved : 0.0;
     const double innovation = sofo_tame(reading + unresolved - self->estimate);
@@ -209,6 +226,8 @@ static void correct(const update *step, size_t j, double reading, double scale)
     self->typical = sofo_flush(self->typical + (fabs(usual) - self->typical) / RECENT);
     self->estimate = sofo_flush(sofo_tame(self->estimate + weight * innovation));
     all->innovation[j] = own;
+ all->outran[j] = innovation * self->moved > 0.0 && fabs(innovation) < MOST_GAIN * fabs(self->moved);
+ all->chance[j] = innovation - own;
     all->correction[j] = weight * innovation;
     const bool confirms = agreement > 0.0 && fabs(self->innovation) > CLEARLY * fabs(usual);
     if (is_jump && fabs(innovation) > least && !confirms) {
@@ -216,7 +235,7 @@ static void correct(const update *step, size_t j, double reading, double scale)
         all->any_unconfirmed = true;
     }
     self->innovation = sofo_flush(usual);
-    count_reading(self, reading, fabs(innovation) <= least + self->resolution + step->news->noise[j] + SIGMAS * sqrt(blur));
+    count_reading(self, reading, fabs(innovation) <= least + self->resolution + all->noise[j] + SIGMAS * sqrt(blur), all->noise[j]);
 }
 
 /*
@@ -227,7 +246,7 @@ static bool teaches(const sofo_observers *all, size_t j, const sofo_view *view)
 {
     const sofo_observer *const before = &all->now[j];
     const double usual = GATE * before->typical + LEAST_MOVE * all->sway[j];
-    return (before->attention > 0.0 || before->gain > 1.0 || before->timing != 0 ||
+    return (before->attention > 0.0 || before->gain != 1.0 || before->timing != 0 ||
             !(fabs(all->innovation[j]) <= usual)) &&
            before->known && !view->missing.y[j] && view->y[j] != view->last_y[j] &&
            !all->next[j].suspect && !before->suspect;
@@ -240,7 +259,7 @@ static sofo_fitted learn_response(const sofo_observers *all, const sofo_context 
     gather(all, context, j, response->unseen);
     return sofo_response_learn(response, (sofo_fitted){before->gain, before->timing},
                                sofo_tame(view->y[j]) - sofo_tame(view->last_y[j]),
-                               before->innovation, LEAST_MOVE * all->sway[j] + (before->attention > 0.0 ? 0.0 : before->typical / before->gain));
+                               before->innovation, LEAST_MOVE * all->sway[j] + all->noise[j] + (before->attention > 0.0 ? 0.0 : before->typical / before->gain));
 }
 
 static void refit(const update *step, size_t j, double reading)
@@ -251,11 +270,12 @@ static void refit(const update *step, size_t j, double reading)
         sofo_response trial = all->responses[j];
         const sofo_fitted fitted =
             learn_response(all, &step->problem->context, j, step->news->view, &trial);
-        if (fitted.timing != self->timing) {
+        all->refitted[j] = fitted.timing != self->timing || fabs(fitted.gain - self->gain) > CLOSE * fitted.gain;
+ if (fitted.timing != self->timing) {
             self->timing = (uint8_t)fitted.timing;
             self->estimate = reading;
             all->unconfirmed[j] = 0.0;
-            count_reading(self, reading, true);
+            count_reading(self, reading, true, 0.0);
         }
         self->gain = fitted.gain;
     }
@@ -269,14 +289,18 @@ static sofo_status observe(update *step, size_t j)
     sofo_observer *const self = &all->next[j];
     const double reading = sofo_tame(view->y[j]);
     const double ahead = step->news->agents->longest_lag > 0 ? sofo_flush(sofo_tame(all->ahead[j])) : 0.0;
-    const double arrived = self->timing == SOFO_EARLY ? all->moves[j] + ahead - self->ahead
+    double arrived = self->timing == SOFO_EARLY ? all->moves[j] + ahead - self->ahead
                                                       : move_of(all, context, j, self->timing);
     self->ahead = ahead;
+    if (step->news->agents->any_surprise) { /* A reading that has changed since has shown it. */
+        arrived += sofo_up_to(all->surprise[j], -self->moved);
+    }
     self->estimate = sofo_tame(self->estimate + self->gain * arrived);
     self->moved = sofo_flush(sofo_tame(self->moved + arrived));
     all->sway[j] = step->news->sway * step->news->norms[j];
     all->innovation[j] = NAN;
-    all->correction[j] = all->unconfirmed[j] = 0.0;
+    all->correction[j] = all->unconfirmed[j] = all->chance[j] = 0.0;
+ all->refitted[j] = all->outran[j] = false;
 
     double scale = self->typical;
     if (self->age > 0.0 || step->news->agents->any_unread) {
@@ -312,7 +336,7 @@ static sofo_status observe(update *step, size_t j)
         pending += move_of(all, context, j, age);
     }
     all->y[j] = self->y = sofo_tame(self->estimate + self->gain * (all->y[j] + pending));
-    all->gain[j] = self->gain;
+    all->gain[j] = sofo_max(self->gain, 1.0);
     all->unknown[j] = !self->known;
     all->n_unknown += !self->known;
     all->largest_gain = sofo_max(all->largest_gain, self->gain);
@@ -337,6 +361,9 @@ static sofo_status follow_inputs(sofo_observers *self, sofo_problem *problem, co
     }
     if (agents->longest_lag > 0) {
         SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, agents->in_flight, self->ahead));
+    }
+    if (agents->any_surprise) {
+        SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, agents->surprise, self->surprise));
     }
     if (!agents->any_unread) {
         return SOFO_OK;
@@ -377,7 +404,7 @@ void sofo_observers_commit(sofo_observers *self, const sofo_context *context, co
         if (teaches(self, j, view)) {
             learn_response(self, context, j, view, response);
         }
-        if (view->missing.y[j] || view->y[j] == view->last_y[j]) {
+        if (view->missing.y[j] || (next->stale && view->y[j] == view->last_y[j])) {
             gather(self, context, j, response->unseen);
         } else {
             sofo_clear(SOFO_N_TIMINGS, response->unseen);

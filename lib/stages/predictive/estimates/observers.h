@@ -35,7 +35,8 @@ typedef struct sofo_observers {
     sofo_observer *now;
     sofo_observer *next;
     sofo_response *responses; /* Only commits change them. */
-    double *past;             /* C times the change of x: a ring of rows, indexed by the step */
+    const double *noise; /* what the inputs' deadbands add to each output */
+ double *past; /* C times the change of x: a ring of rows, indexed by the step */
 
     /* This step's findings, for each output. */
     double *y; /* It has taken in the moves that no reading shows yet. */
@@ -43,7 +44,10 @@ typedef struct sofo_observers {
     double *innovation;  /* the reading less its prediction; NaN if none counted */
     double *correction;  /* how much of that was taken in */
     double *unconfirmed; /* the part of that which only a second reading can prove */
-    double *sway;        /* a bound on what the agents can do to it */
+    double *chance; /* the part that agents without a reading are taken to have added */
+ uint8_t *outran; /* It has just moved more than C says, and may do so again. */
+ uint8_t *refitted; /* Its earlier innovations came from a wrong lag or gain. */
+ double *sway;        /* a bound on what the agents can do to it */
     uint8_t *unknown;    /* It has never been read. */
     size_t n_unknown;
     double largest_gain;
@@ -53,6 +57,7 @@ typedef struct sofo_observers {
     /* Scratch. */
     double *moves;
     double *ahead;
+ double *surprise;
     double *blur;  /* the variance that agents without a reading add */
     double *slack; /* the moves that x may not really have made */
     double *reach;
@@ -65,7 +70,7 @@ typedef struct sofo_observers {
         SOFO_ARRAY((self).gain, m), SOFO_ARRAY((self).innovation, m),                              \
         SOFO_ARRAY((self).correction, m), SOFO_ARRAY((self).unconfirmed, m),                       \
         SOFO_ARRAY((self).sway, m), SOFO_ARRAY((self).unknown, m), SOFO_ARRAY((self).moves, m),    \
-        SOFO_ARRAY((self).ahead, m), SOFO_ARRAY((self).blur, m), SOFO_ARRAY((self).slack, m),      \
+        SOFO_ARRAY((self).ahead, m), SOFO_ARRAY((self).surprise, m), SOFO_ARRAY((self).chance, m), SOFO_ARRAY((self).refitted, m), SOFO_ARRAY((self).outran, m), SOFO_ARRAY((self).blur, m), SOFO_ARRAY((self).slack, m),      \
         SOFO_ARRAY((self).reach, m), SOFO_ARRAY((self).inputs, n)
 
 /* What the observers are told of a step. */
@@ -74,7 +79,7 @@ typedef struct sofo_news {
     const sofo_actuators *agents;
     const double *span;               /* how far each input can move */
     const double *rows;               /* the lengths of C's rows */
-    const double *noise; /* what the inputs' deadbands add to each output */
+    
  const double *norms;              /* by which outputs in different units are compared */
     double sway;                      /* what the agents can do, in those norms */
     const sofo_bounds *bounds;        /* or NULL */

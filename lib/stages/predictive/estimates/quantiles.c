@@ -93,6 +93,13 @@ void sofo_quantiles_visit(const sofo_quantiles *self, size_t m, const sofo_visit
     sofo_ledger_visit(&self->ledger, fields, SOFO_N_QUANTILE_FIELDS, m, visitor);
 }
 
+void sofo_quantiles_restart(const sofo_quantiles *self, size_t m, size_t output)
+{
+    for (size_t field = 0; field < SOFO_N_QUANTILE_FIELDS; ++field) {
+        self->ledger.next[field * m + output] = fields[field].initial;
+    }
+}
+
 /* The power p is 2, 4 or 8: about the quantile's square, so that the moment sees that tail. */
 typedef struct tail {
     double quantile;
@@ -302,8 +309,8 @@ SOFO_KERNEL(keep_to_extreme,
 
         const double steps = (errors.lag[j] + 1.0) * errors.stretch[j];
         const double most = sofo_max(sofo_max(newer, older), 0.0) + SURPRISE * overshoot * steps;
-        trend[j] = sofo_min(trend[j] * errors.stretch[j], most);
-        drift[j] = sofo_min(drift[j], most - trend[j]);
+        trend[j] *= errors.stretch[j];
+drift[j] = sofo_min(drift[j], most);
     }
 }
 

@@ -41,6 +41,9 @@ typedef struct sofo_errors {
 void sofo_quantiles_learn(sofo_quantiles *self, const sofo_context *context, double risk,
                           const sofo_errors *errors);
 
+/* After sofo_quantiles_learn(): forgets the errors of one output, as those of another model. */
+void sofo_quantiles_restart(const sofo_quantiles *self, size_t m, size_t output);
+
 void sofo_quantiles_visit(const sofo_quantiles *self, size_t m, const sofo_visitor *visitor);
 
 #endif

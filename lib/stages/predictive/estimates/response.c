@@ -9,7 +9,7 @@
 static double best_gain(const sofo_response *self, size_t timing, double gain)
 {
     const double slope = self->products[timing] / sofo_max(self->moves[timing], DBL_MIN);
-    return sofo_clamp(slope, 1.0, 2.0 * gain);
+    return sofo_clamp(slope, sofo_min(gain, 1.0), 2.0 * sofo_max(gain, 1.0));
 }
 
 static double misfit(const sofo_response *self, size_t timing, double known_gain)
@@ -60,10 +60,10 @@ static double learn_gain(sofo_response *self, double gain, double slope, double 
     if (!(3.0 * error < self->slope && self->slope > CLEARLY && self->slope < 2.0 * MOST_GAIN)) {
         return gain;
     }
-    if (self->slope - error > 1.0) {
+    if (fabs(self->slope - 1.0) > error) {
         return sofo_min(self->slope, MOST_GAIN);
     }
-    return self->slope + error < gain ? 1.0 : gain;
+    return fabs(self->slope - gain) > error ? 1.0 : gain;
 }
 
 sofo_fitted sofo_response_learn(sofo_response *self, sofo_fitted model, double change, double ramp,
@@ -82,7 +82,10 @@ sofo_fitted sofo_response_learn(sofo_response *self, sofo_fitted model, double c
         model = (sofo_fitted){1.0, timing};
     }
     const double move = self->unseen[timing];
-    if (fabs(move) > sofo_max(least_move, SOFO_TINY)) {
+    /* A steady move may go with a ramp of the disturbance, at any slope. */
+    const bool is_abrupt = fabs(move - self->last_move) > CLOSE * fabs(move);
+    self->last_move = move;
+    if (is_abrupt && fabs(move) > sofo_max(least_move, SOFO_TINY)) {
         model.gain = learn_gain(self, model.gain, change / move, move * move);
     }
     return model;
