@@ -32,6 +32,7 @@ static void look(const sofo_controller *controller, sofo_view *view)
     view->deadband = controller->ratios.deadband;
     view->headroom = view->max_change = view->dither = NULL;
     view->delay = delay != NULL ? delay->steps : 0;
+    view->on_the_way = delay != NULL ? delay->setpoints : NULL;
     view->filter = 0.0;
     view->pace = 1.0;
     view->predicts = sofo_method(stages)->plan != NULL;

@@ -42,6 +42,7 @@ typedef struct sofo_view {
     const double *max_change;
     const double *dither;
     size_t delay;
+    const double *on_the_way; /* the setpoints of those steps; see sofo_delay */
     double filter; /* its lag */
 
     const sofo_tuning *tuning; /* NULL unless a stage has required it */

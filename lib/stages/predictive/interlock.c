@@ -17,7 +17,7 @@ static double growth(const sofo_outlook *outlook, const double *u, size_t i)
     const sofo_actuator *const agent = &agents->next[i];
     const double expected = agents->share[i] * sofo_tame(u[i]) - agents->shortfall[i];
     const double given = agent->random ? sofo_actuator_expected(agent, agent->asked) : agent->x;
-    const bool may_fail = sofo_is_capped(outlook->view, i) || agent->refuses != SOFO_REFUSES_NOTHING;
+    const bool may_fail = sofo_is_capped(outlook->view, i) || agent->refuses != SOFO_REFUSES_NOTHING || (agent->room > 0.0 && agent->room < outlook->scales->extent[i]);
     /* What a reserve holds back, the margins have taken care of. */
     const double proved = sofo_up_to(expected, given);
     const double unproved = expected - proved;

@@ -14,7 +14,7 @@ static void pass_turn(sofo_caps *caps, size_t n, const sofo_outlook *outlook,
                       const sofo_levels *levels)
 {
     size_t at = sofo_smaller((size_t)caps->turn.input, n - 1);
-    const double wait = (double)(outlook->view->delay + outlook->agents->next[at].lag);
+    const double wait = (double)(outlook->view->delay + sofo_actuator_lag(&outlook->agents->next[at]));
     const double length = GATE + 2.0 * wait + (levels != NULL ? levels->dwell[at] : 0.0);
     const bool stays = takes_turns(outlook, levels, at) &&
                        (caps->turn.steps < length || outlook->agents->next[at].unread);
@@ -43,7 +43,7 @@ static double room_of(const sofo_outlook *outlook, size_t i, bool is_refused)
     if (agent->random && !is_refused) {
         return headroom + sqrt(sofo_actuator_variance(agent)) * fabs(sofo_actuator_level(agent) / agent->share);
     }
-    const uint64_t round = (uint64_t)sofo_min(agent->waited, 1e15) / (1 + 3 * outlook->view->delay + agent->lag);
+    const uint64_t round = (uint64_t)sofo_min(agent->waited, 1e15) / (1 + 3 * outlook->view->delay + sofo_actuator_lag(agent));
     const bool tries = !(agent->proved && is_cap) && round % (uint64_t)(2.0 * RECENT) == 2 && !agent->followed;
     if (is_refused) {
         return tries && is_cap ? sofo_max(2.0 * headroom, NOTHING * outlook->scales->extent[i]) : headroom;
@@ -57,7 +57,10 @@ static double cap_of(const sofo_outlook *outlook, const sofo_levels *levels, siz
 {
     const sofo_actuator *const agent = &outlook->agents->next[i];
     const bool is_steady_cap = sofo_is_capped(outlook->view, i) && !agent->random;
-    const double level = is_steady_cap || agent->followed ? agent->x : sofo_actuator_level(agent);
+    double level = is_steady_cap || agent->followed ? agent->x : sofo_actuator_level(agent);
+    if (!sofo_is_capped(outlook->view, i) && !agent->random && fabs(agent->rest_x) > fabs(level)) {
+        level = agent->rest_x; /* so that it comes to rest, and shows whether it scales */
+    }
     const double given = is_refused ? sofo_up_to(level, agent->refuses == SOFO_REFUSES_UP ? INFINITY : -INFINITY) : level;
     const double share = sofo_max(fabs(agent->share), NOTHING);
     const double needed = (fabs(given) + agent->offset) / share;

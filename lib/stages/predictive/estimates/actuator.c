@@ -117,7 +117,7 @@ static bool try_scaling(sofo_actuator *self, const sofo_answer *answer, double t
     const double rest_gap = fabs(sofo_actuator_free(self, self->rest_u) - self->rest_x);
     const double least = sofo_max(CLOSE * sofo_min(answer->headroom, rest_gap), tolerance);
     const double size = fabs(self->share * step);
-    const double under_way = self->lag > 0 ? 0.0 : fabs(self->share) * (self->high - self->low);
+    const double under_way = self->timed ? 0.0 : fabs(self->share) * (self->high - self->low);
     if (under_way > CLOSE * sofo_max(size, least)) {
         return false;
     }
@@ -173,7 +173,8 @@ static void follow_steady(sofo_actuator *self, const sofo_answer *answer, double
         return;
     }
     /* What x is closing by itself is a ramp, and what is new may be a lag. */
-    const double closing = sofo_up_to(last_gap - gap, answer->x - self->read_x);
+    const double change = answer->x - self->read_x;
+ const double closing = sofo_up_to(last_gap - gap, change - sofo_clamp(change, -tolerance, tolerance));
     self->gap = sofo_up_to(sofo_up_to(gap - RECENT * closing, gap), last_gap);
     self->proved |= tells_share(answer, answer->asked) && self->high - self->low <= tolerance &&
                     fabs(gap) + fabs(last_gap) <= sofo_min(tolerance, 0.01 * fabs(answer->x));
@@ -218,7 +219,7 @@ static void size_room(sofo_actuator *self, const sofo_answer *answer, double tol
                       bool follows)
 {
     const bool is_short = self->held && sofo_actuator_falls_short(self);
-    const bool is_late = answer->is_cap && !self->random &&
+    const bool is_late = (answer->is_cap || self->room < GATE / PROBE * answer->headroom) && !self->random &&
                          fabs(sofo_actuator_free(self, answer->due)) - fabs(answer->x) > tolerance;
     const bool is_idle = is_short && gives_nothing(answer) &&
                          fabs(sofo_actuator_level(self)) <= tolerance + NOTHING * fabs(answer->asked);
@@ -226,8 +227,8 @@ static void size_room(sofo_actuator *self, const sofo_answer *answer, double tol
     if (is_idle && self->refuses != direction) { /* It will resume where it dropped out. */
         self->room = sofo_max(answer->headroom, fabs(self->x));
         self->refuses = direction;
-    } else if (!is_short && !answer->is_cap) {
-        self->room = SOFO_VAST;
+    } else if (self->room == 0.0 && !is_short && !answer->is_cap) {
+ self->room = SOFO_VAST;
     } else if (follows || !(is_short || is_late)) {
         self->room = sofo_min(2.0 * sofo_max(self->room, answer->headroom), SOFO_VAST);
     } else if (!self->followed && !is_idle) {

@@ -41,9 +41,10 @@ typedef struct sofo_actuator {
     double low;
     double high;
 
-    uint8_t lag;       /* beyond the stated delay */
-    uint8_t rival_lag; /* the one that fitted the last reading */
-    uint8_t random;    /* Its share is drawn anew at each step. */
+    uint8_t timing; /* MOST_LAG, plus the steps by which it is later than the stated delay */
+ uint8_t rival_timing; /* the one that fitted the last reading */
+ uint8_t timed; /* Its last change came just then, and whole. */
+ uint8_t random;    /* Its share is drawn anew at each step. */
     uint8_t proved;    /* It has given just what the model says. */
     uint8_t held;      /* Its gap is more than noise, and may end at any step. */
     uint8_t followed;  /* It is off the model, but went along with the last change of u. */
@@ -63,6 +64,12 @@ typedef struct sofo_answer {
     bool is_cap;     /* A headroom was stated. */
     bool complies;   /* It was stated to. */
 } sofo_answer;
+
+/* Beyond the stated delay. */
+static inline size_t sofo_actuator_lag(const sofo_actuator *self)
+{
+    return self->timing > MOST_LAG ? (size_t)(self->timing - MOST_LAG) : 0;
+}
 
 /* What it gives for a setpoint while no floor or ceiling holds it. */
 static inline double sofo_actuator_free(const sofo_actuator *self, double u)

@@ -31,8 +31,9 @@ static const sofo_member members[] = {
     NUMBER(drift, -GATE, GATE, 0.0),
     NUMBER(low, -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0),
     NUMBER(high, -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0),
-    NUMBER(lag, 0.0, MOST_LAG, 0.0),
-    NUMBER(rival_lag, 0.0, MOST_LAG, 0.0),
+    NUMBER(timing, 0.0, 2 * MOST_LAG, MOST_LAG),
+ NUMBER(timed, 0.0, 1.0, 0.0),
+    NUMBER(rival_timing, 0.0, 2 * MOST_LAG, MOST_LAG),
     NUMBER(random, 0.0, 1.0, 0.0),
     NUMBER(proved, 0.0, 1.0, 0.0),
     NUMBER(held, 0.0, 1.0, 0.0),
@@ -59,47 +60,59 @@ typedef struct update {
     double risk;
 } update;
 
-/* The setpoint that was answered `age` steps ago, as far as the set left it. */
-static double past(const update *step, size_t i, size_t age)
+/* The setpoint of `lag` steps before the one that the stated delay names, or after it. */
+static double past(const update *step, size_t i, int lag)
 {
-    if (age == 0) {
-        return sofo_tame(step->view->answered[i]);
+    const sofo_view *const view = step->view;
+    const size_t n = step->context->n_inputs;
+    const uint64_t now = step->context->step;
+    if (lag > 0) {
+        const uint64_t then = (uint64_t)lag < now ? now - (uint64_t)lag : 0;
+        return now > 0 ? step->all->past[(size_t)(then % SOFO_N_PAST) * n + i] : past(step, i, 0);
     }
-    const uint64_t since = age < step->context->step ? step->context->step - age : 0;
-    return step->all->past[(size_t)(since % SOFO_N_PAST) * step->context->n_inputs + i];
+    const size_t ahead = (size_t)-lag;
+    if (ahead >= view->delay) {
+        return sofo_tame(view->setpoint[i]);
+    }
+    return sofo_tame(view->on_the_way[(size_t)((now + ahead) % view->delay) * n + i]);
 }
 
 /*
  * A change of x shows a lag if the model at that lag fits both of its ends, or if twice in a row it
- * is in proportion to the change of u.
+ * is in proportion to the change of u. An agent that ramps fits none.
  */
 static void find_lag(const update *step, size_t i, sofo_actuator *agent, double x)
 {
     const double change = fabs(x - agent->read_x);
-    const uint8_t rival = agent->rival_lag;
     if (agent->random || agent->unread || step->context->step == 0 ||
         change <= fabs(step->view->deadband[i]) + LEAST_MOVE * fabs(x)) {
         return;
     }
-    agent->rival_lag = agent->lag;
-    for (size_t tried = 0; tried <= MOST_LAG; ++tried) {
-        const uint8_t lag = (uint8_t)((agent->lag + tried) % (MOST_LAG + 1));
-        const double to = past(step, i, lag);
-        const double from = past(step, i, lag + 1U);
+    const int first = MOST_LAG - (int)sofo_smaller(step->view->delay, MOST_LAG);
+    const int count = 2 * MOST_LAG + 1 - first;
+    const int rival = agent->rival_timing;
+    const int start = agent->timing > first ? agent->timing - first : 0;
+    agent->rival_timing = agent->timing;
+    for (int tried = 0; tried < count; ++tried) {
+        const int timing = first + (start + tried) % count;
+        const double to = past(step, i, timing - MOST_LAG);
+        const double from = past(step, i, timing - MOST_LAG + 1);
         const bool fits = fabs(x - sofo_actuator_free(agent, to)) +
                               fabs(agent->read_x - sofo_actuator_free(agent, from)) < NOTHING * change;
         if (fits || fabs(x * from - agent->read_x * to) < NOTHING * NOTHING * change * fabs(from)) {
-            agent->lag = fits || lag == rival ? lag : agent->lag;
-            agent->rival_lag = lag;
+            agent->rival_timing = (uint8_t)timing;
+            agent->timed = fits || timing == rival;
+            agent->timing = agent->timed ? (uint8_t)timing : agent->timing;
             return;
         }
     }
+    agent->timed = false;
 }
 
 static double largest_past(const update *step, size_t i)
 {
     double largest = 0.0;
-    for (size_t age = 0; age <= MOST_LAG; ++age) {
+    for (int age = 0; age <= MOST_LAG; ++age) {
         largest = sofo_max(largest, fabs(past(step, i, age)));
     }
     return largest;
@@ -118,13 +131,13 @@ static double match_setpoint(const update *step, size_t i, sofo_actuator *agent,
     const double left = step->scales->left[i];
     agent->low = sofo_flush(sofo_min(due + kept * sofo_min(agent->low - due, 0.0), sent));
     agent->high = sofo_flush(sofo_max(due + kept * sofo_max(agent->high - due, 0.0), sent));
-    const double plain = agent->lag == 0 ? left : due;
-    const double chance = SIGMAS * sqrt(sofo_actuator_variance(agent)) * fabs(plain);
-    if (!(fabs(x - sofo_actuator_expected(agent, plain)) >= chance)) {
-        return plain;
-    }
-    const double fitting =
+        const double fitting =
         (x + copysign(agent->offset, x)) / (fabs(agent->share) < NOTHING ? 1.0 : agent->share);
+const double plain = agent->timing == MOST_LAG ? left : due;
+    const double chance = SIGMAS * sqrt(sofo_actuator_variance(agent)) * fabs(plain);
+    if ((agent->timed && !agent->random) || !(fabs(x - sofo_actuator_expected(agent, plain)) >= chance)) {
+ return isnan(x) || left == step->view->answered[i] ? plain : sofo_clamp(fitting, sofo_min(due, left), sofo_max(due, left));
+    }
     return sofo_clamp(fitting, sofo_min(agent->low, left), sofo_max(agent->high, left));
 }
 
@@ -155,7 +168,7 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
         find_lag(step, i, agent, reading);
     }
     sofo_answer answer = {.x = reading,
-                          .due = past(step, i, agent->lag),
+                          .due = past(step, i, agent->timing - MOST_LAG),
                           .deadband = fabs(view->deadband[i]),
                           .headroom = sofo_headroom_of(view, step->scales, i),
                           .is_cap = sofo_is_capped(view, i),
@@ -181,7 +194,7 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
         const bool may_rise = (agent->share < 1.0 || agent->offset > 0.0) && fabs(x) > fabs(expected);
         answer.largest = sofo_max(fabs(answer.asked), may_rise ? largest_past(step, i) : 0.0);
         sofo_actuator_learn(agent, &answer, step->settings);
-    } else if (agent->waited == 0.0) {
+    } else if (agent->waited == 0.0 && (answer.is_cap || agent->room > 0.0)) {
         agent->room = sofo_min(2.0 * sofo_max(agent->room, answer.headroom), SOFO_VAST);
     }
     agent->top_age = sofo_min(agent->top_age + 1.0, SOFO_VAST);
@@ -192,7 +205,7 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
     const double unheld = sofo_actuator_free(agent, answer.asked);
     const double gap = unheld - sofo_actuator_expected(agent, answer.asked);
     all->x[i] = x;
-    all->in_flight[i] = agent->lag > 0 ? agent->share * (past(step, i, 0) - answer.asked) : 0.0;
+    all->in_flight[i] = sofo_actuator_lag(agent) > 0 ? agent->share * (past(step, i, 0) - answer.asked) : 0.0;
     all->variance[i] = sofo_actuator_variance(agent);
     /* A share that it has jumped to may come again, and what its variance leaves of that is held. */
     const double rise = agent->top > 0.0 ? sofo_max(agent->top - agent->share - step->quantile * sqrt(all->variance[i]), 0.0) : 0.0;
@@ -200,10 +213,10 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
     all->shortfall[i] = all->share[i] * answer.asked - unheld + gap;
     all->reserve[i] = (agent->held ? gap : 0.0) + rise * answer.asked;
     all->n_random += all->variance[i] > 0.0;
-    all->longest_lag = sofo_larger(all->longest_lag, agent->lag);
+    all->longest_lag = sofo_larger(all->longest_lag, sofo_actuator_lag(agent));
     all->any_unread |= !read;
     all->any_upset |= all->upset[i] != 0.0;
-    all->any_capped |= all->reserve[i] != 0.0 || agent->refuses != SOFO_REFUSES_NOTHING;
+    all->any_capped |= all->reserve[i] != 0.0 || (agent->room > 0.0 && agent->room < 2.0 * extent) || agent->refuses != SOFO_REFUSES_NOTHING;
 }
 
 void sofo_actuators_update(sofo_actuators *self, const sofo_problem *problem, const sofo_view *view,

@@ -33,7 +33,8 @@ static const sofo_member members[] = {
     NUMBER(state, SOFO_METER_LIVE, SOFO_METER_FROZEN, SOFO_METER_LIVE),
     NUMBER(known, 0.0, 1.0, 0.0),
     NUMBER(suspect, 0.0, 1.0, 0.0),
-    NUMBER(stale, 0.0, 1.0, 0.0),
+    NUMBER(rounds, 0.0, 1.0, 0.0),
+ NUMBER(stale, 0.0, 1.0, 0.0),
  NUMBER(lively, 0.0, RECENT + GATE, 0.0),
 };
 
@@ -117,7 +118,7 @@ static sofo_status has_moved(update *step, size_t j, double least, bool *verdict
 {
     sofo_observers *const all = step->all;
     const sofo_news *const news = step->news;
-    const double beyond = fabs(all->next[j].moved) - least - all->noise[j];
+    const double beyond = sofo_max(all->next[j].gain, 1.0) * fabs(all->next[j].moved) - least - all->noise[j];
     *verdict = beyond > LEAST_MOVE * all->sway[j];
     if (!*verdict || !news->agents->any_unread || all->next[j].stale) {
         return SOFO_OK;
@@ -203,7 +204,8 @@ static void correct(const update *step, size_t j, double reading, double scale)
         self->moved * towards_limit(step->news->bounds, j, reading) < 0.0) {
         self->moved = 0.0; /* An agent without a reading has not helped, or so it is safe to think. */
     }
-    /* A reading that stands still knows nothing of moves below its resolution. */
+    self->rounds |= reading == self->reading && fabs(self->moved) > least + all->noise[j];
+/* A reading that stands still knows nothing of moves below its resolution. */
     const double unresolved = reading == self->reading ? self->gain * self->moved : 0.0;
     const double innovation = sofo_tame(reading + unresolved - self->estimate);
     const bool is_jump = fabs(innovation) > GATE * scale;
@@ -247,8 +249,8 @@ static bool teaches(const sofo_observers *all, size_t j, const sofo_view *view)
     const sofo_observer *const before = &all->now[j];
     const double usual = GATE * before->typical + LEAST_MOVE * all->sway[j];
     return (before->attention > 0.0 || before->gain != 1.0 || before->timing != 0 ||
-            !(fabs(all->innovation[j]) <= usual)) &&
-           before->known && !view->missing.y[j] && view->y[j] != view->last_y[j] &&
+            all->next[j].ahead != before->ahead || !(fabs(all->innovation[j]) <= usual)) &&
+           before->known && !view->missing.y[j] && (view->y[j] != view->last_y[j] || !all->next[j].stale) &&
            !all->next[j].suspect && !before->suspect;
 }
 
@@ -259,7 +261,7 @@ static sofo_fitted learn_response(const sofo_observers *all, const sofo_context 
     gather(all, context, j, response->unseen);
     return sofo_response_learn(response, (sofo_fitted){before->gain, before->timing},
                                sofo_tame(view->y[j]) - sofo_tame(view->last_y[j]),
-                               before->innovation, LEAST_MOVE * all->sway[j] + all->noise[j] + (before->attention > 0.0 ? 0.0 : before->typical / before->gain));
+                               before->innovation, LEAST_MOVE * all->sway[j] + all->noise[j] + (before->rounds ? resolution_of(before, all->sway[j]) : 0.0) + (before->attention > 0.0 ? 0.0 : before->typical / before->gain));
 }
 
 static void refit(const update *step, size_t j, double reading)
@@ -297,6 +299,10 @@ static sofo_status observe(update *step, size_t j)
     }
     self->estimate = sofo_tame(self->estimate + self->gain * arrived);
     self->moved = sofo_flush(sofo_tame(self->moved + arrived));
+    if (fabs(all->moves[j] + ahead - all->now[j].ahead) < NOTHING * fabs(arrived) && self->timing == 0 &&
+        !view->missing.y[j] && reading == self->reading) { /* It may have shown this before x did. */
+        self->moved -= arrived;
+    }
     all->sway[j] = step->news->sway * step->news->norms[j];
     all->innovation[j] = NAN;
     all->correction[j] = all->unconfirmed[j] = all->chance[j] = 0.0;
@@ -371,7 +377,7 @@ static sofo_status follow_inputs(sofo_observers *self, sofo_problem *problem, co
     for (size_t i = 0; i < context->n_inputs; ++i) {
         const double u = sofo_tame(news->view->answered[i]);
         const sofo_actuator *const agent = &agents->next[i];
-        const double under_way = agent->share * (agent->high - agent->low) / SIGMAS;
+        const double under_way = agent->timed ? 0.0 : agent->share * (agent->high - agent->low) / SIGMAS;
         self->inputs[i] = agent->unread ? agents->variance[i] * u * u + under_way * under_way : 0.0;
     }
     SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, self->inputs, self->blur));

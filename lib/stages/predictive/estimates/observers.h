@@ -27,7 +27,8 @@ typedef struct sofo_observer {
     uint8_t state;     /* SOFO_METER_* */
     uint8_t known;     /* It has been read. */
     uint8_t suspect;   /* The last reading made no sense. */
-    uint8_t stale; /* The last reading had not answered. */
+    uint8_t rounds; /* It has stood still through a small move. */
+ uint8_t stale; /* The last reading had not answered. */
  uint8_t lively;    /* readings in a row that the model could not have foretold */
 } sofo_observer;
 

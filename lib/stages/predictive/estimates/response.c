@@ -9,7 +9,7 @@
 static double best_gain(const sofo_response *self, size_t timing, double gain)
 {
     const double slope = self->products[timing] / sofo_max(self->moves[timing], DBL_MIN);
-    return sofo_clamp(slope, sofo_min(gain, 1.0), 2.0 * sofo_max(gain, 1.0));
+    return sofo_clamp(slope, CLEARLY, 2.0 * sofo_max(gain, 1.0));
 }
 
 static double misfit(const sofo_response *self, size_t timing, double known_gain)
