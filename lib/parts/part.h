@@ -45,9 +45,10 @@ typedef struct sofo_part_type {
                                  const double *in, double *out);
     /* Sensitivities, optional: a short cut to a Gram matrix. It says whether it could take it. */
     bool (*gram)(const sofo_context *context, const sofo_part *part, const sofo_gram *gram);
-    /* Sets, optional: the projection within a window, where clipping first would miss it. */
+    /* Sets, optional: the projection within a window, in the metric 1 / alphas. NULL is neither. */
     void (*apply_within)(const sofo_context *context, const sofo_part *part,
-                         const sofo_window *window, const double *in, double *out);
+                         const sofo_window *window, const double *alphas, const double *in,
+                         double *out);
     /* Sets, optional: writes bounds that hold the whole set. */
     void (*enclose)(const sofo_part *part, double *lower, double *upper);
     /* Sets: how many neighbouring inputs the projection ties together; 0 for all of them. */

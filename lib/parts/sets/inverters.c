@@ -6,6 +6,12 @@
 
 /* Squares of numbers up to this do not overflow. A larger rating is no rating. */
 #define LARGEST 1e150
+/* A pair's step sizes, and a point and its rating, count as no farther apart than this factor. */
+#define WIDEST 1e30
+/* Newton's method squares the error, so a rise of this share leaves next to nothing. */
+#define LAST_RISE 1e-7
+/* The slowest search gains a factor of 2.25 in each round, until only rounding is left. */
+enum { MOST_ROUNDS = 50, BATCH = 16 };
 
 typedef struct fleet {
     double *p_min;
@@ -37,9 +43,34 @@ SOFO_KERNEL(clip,
 
 /*
  * A pair that is still outside belongs on the arc of the circle that runs between its clipped point
- * and the rectangle's point nearest to 0, as near to the point's own direction as the arc allows.
- * Along the arc each coordinate's square is monotonic, so clamping the squares finds it.
+ * and the rectangle's point nearest to 0, as near to a direction as the arc allows. Along the arc
+ * each coordinate's square is monotonic, so clamping the squares finds it.
  */
+SOFO_INLINE void pull_onto_arc(fleet set, size_t k, double to_p, double to_q, double *projected)
+{
+    const double p_far = projected[2 * k];
+    const double q_far = projected[2 * k + 1];
+    const double p_near = sofo_clamp(0.0, set.p_min[k], set.p_max[k]);
+    const double q_near = sofo_clamp(0.0, set.q_min[k], set.q_max[k]);
+    const double s2 = set.rating[k] * set.rating[k];
+
+    const double size = sofo_max(fabs(to_p), fabs(to_q));
+    const double inverse = 1.0 / sofo_max(size, DBL_MIN);
+    const double p = to_p * inverse;
+    const double q = to_q * inverse;
+    const double stretch = s2 / sofo_max(p * p + q * q, 0.5);
+
+    const double p2 = sofo_clamp(p * p * stretch, s2 - q_far * q_far, s2 - q_near * q_near);
+    const double q2 = sofo_clamp(q * q * stretch, s2 - p_far * p_far, s2 - p_near * p_near);
+    const double p_arc = sofo_clamp(sqrt(sofo_max(p2, 0.0)), fabs(p_near), fabs(p_far));
+    const double q_arc = sofo_clamp(sqrt(sofo_max(q2, 0.0)), fabs(q_near), fabs(q_far));
+
+    const bool outside = p_far * p_far + q_far * q_far > s2;
+    projected[2 * k] = outside ? copysign(p_arc, p_far) : p_far;
+    projected[2 * k + 1] = outside ? copysign(q_arc, q_far) : q_far;
+}
+
+/* In the plain metric, that direction is the point's own. */
 SOFO_KERNEL(pull_onto_arcs,
             (const sofo_context *context, const fleet *data, const double *point,
              double *projected),
@@ -49,34 +80,107 @@ SOFO_KERNEL(pull_onto_arcs,
     const size_t n_agents = context->n_inputs / 2;
 #pragma omp simd
     for (size_t k = 0; k < n_agents; ++k) {
-        const double p_far = projected[2 * k];
-        const double q_far = projected[2 * k + 1];
-        const double p_near = sofo_clamp(0.0, set.p_min[k], set.p_max[k]);
-        const double q_near = sofo_clamp(0.0, set.q_min[k], set.q_max[k]);
-        const double s2 = set.rating[k] * set.rating[k];
-
-        const double size = sofo_max(fabs(point[2 * k]), fabs(point[2 * k + 1]));
-        const double inverse = 1.0 / sofo_max(size, DBL_MIN);
-        const double p = point[2 * k] * inverse;
-        const double q = point[2 * k + 1] * inverse;
-        const double stretch = s2 / sofo_max(p * p + q * q, 0.5);
-
-        const double p2 = sofo_clamp(p * p * stretch, s2 - q_far * q_far, s2 - q_near * q_near);
-        const double q2 = sofo_clamp(q * q * stretch, s2 - p_far * p_far, s2 - p_near * p_near);
-        const double p_arc = sofo_clamp(sqrt(sofo_max(p2, 0.0)), fabs(p_near), fabs(p_far));
-        const double q_arc = sofo_clamp(sqrt(sofo_max(q2, 0.0)), fabs(q_near), fabs(q_far));
-
-        const bool outside = p_far * p_far + q_far * q_far > s2;
-        projected[2 * k] = outside ? copysign(p_arc, p_far) : p_far;
-        projected[2 * k + 1] = outside ? copysign(q_arc, q_far) : q_far;
+        pull_onto_arc(set, k, point[2 * k], point[2 * k + 1], projected);
     }
 }
 
-static void project(const sofo_context *context, const fleet *set, const double *in, double *out)
+/*
+ * With weights 1 / alphas, the circle's nearest point is u = point weight / (weight + mu), for the
+ * mu that makes |u| the rating. These are some pairs, scaled to a rating and a greater weight of 1.
+ */
+typedef struct batch {
+    double p[BATCH]; /* |point| times the weight */
+    double q[BATCH];
+    double p_weight[BATCH];
+    double q_weight[BATCH];
+    double mu[BATCH];
+} batch;
+
+/* 1 / |u| is concave in mu, so Newton's method rises to the root. Says whether to go on. */
+SOFO_INLINE bool raise_multipliers(batch *pairs, size_t count)
+{
+    uint64_t unfinished = 0;
+#pragma omp simd reduction(| : unfinished)
+    for (size_t k = 0; k < count; ++k) {
+        const double v = pairs->p_weight[k] + pairs->mu[k];
+        const double w = pairs->q_weight[k] + pairs->mu[k];
+        const double p2 = (pairs->p[k] * w) * (pairs->p[k] * w);
+        const double q2 = (pairs->q[k] * v) * (pairs->q[k] * v);
+        const double beyond = sofo_max(sqrt(p2 + q2) - v * w, 0.0);
+        const double rise = beyond * ((p2 + q2) / sofo_max(p2 * w + q2 * v, DBL_MIN));
+        pairs->mu[k] += rise;
+        unfinished |= sofo_bits(rise > LAST_RISE * sofo_min(v, w) ? 1.0 : 0.0);
+    }
+    return unfinished != 0;
+}
+
+/* In the metric 1 / alphas, the direction is that of the circle's nearest point. */
+SOFO_KERNEL(pull_onto_arcs_scaled,
+            (const sofo_context *context, const fleet *data, const double *alphas,
+             const double *point, double *projected),
+            (context, data, alphas, point, projected))
+{
+    const fleet set = *data;
+    const size_t n_agents = context->n_inputs / 2;
+    for (size_t first = 0; first < n_agents; first += BATCH) {
+        const size_t count = sofo_smaller(n_agents - first, BATCH);
+        batch pairs;
+#pragma omp simd
+        for (size_t k = 0; k < count; ++k) {
+            const size_t i = 2 * (first + k);
+            const double rating = set.rating[first + k];
+            const double square = projected[i] * projected[i] + projected[i + 1] * projected[i + 1];
+            const double size = sofo_max(fabs(point[i]), fabs(point[i + 1]));
+            const double unit = sofo_max(sofo_max(rating, size * (1.0 / WIDEST)), DBL_MIN);
+            const double scale = (square > rating * rating ? 1.0 : 0.0) / unit;
+            const double inverse = 1.0 / sofo_max(alphas[i], alphas[i + 1]);
+            const double p_weight = sofo_max(alphas[i + 1] * inverse, 1.0 / WIDEST);
+            const double q_weight = sofo_max(alphas[i] * inverse, 1.0 / WIDEST);
+            const double p = fabs(point[i]) * scale * p_weight;
+            const double q = fabs(point[i + 1]) * scale * q_weight;
+            pairs.p[k] = p;
+            pairs.q[k] = q;
+            pairs.p_weight[k] = p_weight;
+            pairs.q_weight[k] = q_weight;
+            pairs.mu[k] = sofo_max(sofo_max(p - p_weight, q - q_weight), 0.0);
+        }
+        for (int round = 0; round < MOST_ROUNDS; ++round) {
+            if (!raise_multipliers(&pairs, count)) {
+                break;
+            }
+        }
+#pragma omp simd
+        for (size_t k = 0; k < count; ++k) {
+            pull_onto_arc(set, first + k, pairs.p[k] * (pairs.q_weight[k] + pairs.mu[k]),
+                          pairs.q[k] * (pairs.p_weight[k] + pairs.mu[k]), projected);
+        }
+    }
+}
+
+SOFO_KERNEL(compare_steps, (const sofo_context *context, const double *alphas, bool *any_differ),
+            (context, alphas, any_differ))
+{
+    const size_t n_agents = context->n_inputs / 2;
+    uint64_t differ = 0;
+#pragma omp simd reduction(| : differ)
+    for (size_t k = 0; k < n_agents; ++k) {
+        differ |= sofo_bits(alphas[2 * k]) ^ sofo_bits(alphas[2 * k + 1]);
+    }
+    *any_differ = differ != 0;
+}
+
+static void project(const sofo_context *context, const fleet *set, const double *alphas,
+                    const double *in, double *out)
 {
     bool any_outside;
     clip(context, set, in, out, &any_outside);
-    if (any_outside) {
+    bool scaled = false;
+    if (any_outside && alphas != NULL) {
+        compare_steps(context, alphas, &scaled);
+    }
+    if (scaled) {
+        pull_onto_arcs_scaled(context, set, alphas, in, out);
+    } else if (any_outside) {
         pull_onto_arcs(context, set, in, out);
     }
 }
@@ -84,14 +188,19 @@ static void project(const sofo_context *context, const fleet *set, const double 
 static sofo_status apply(sofo_context *context, const sofo_part *part, const double *in,
                          double *out)
 {
-    project(context, part->data, in, out);
+    project(context, part->data, NULL, in, out);
     return SOFO_OK;
 }
 
 static void apply_within(const sofo_context *context, const sofo_part *part,
-                         const sofo_window *window, const double *in, double *out)
+                         const sofo_window *window, const double *alphas, const double *in,
+                         double *out)
 {
     const fleet set = *(const fleet *)part->data;
+    if (window == NULL) {
+        project(context, &set, alphas, in, out);
+        return;
+    }
     const size_t n = context->n_inputs / 2;
     double *const room = window->room;
     const fleet narrow = {room, room + n, room + 2 * n, room + 3 * n, set.rating};
@@ -111,7 +220,7 @@ static void apply_within(const sofo_context *context, const sofo_part *part,
         narrow.q_min[k] = sofo_min(q_min, q_near);
         narrow.q_max[k] = sofo_max(q_max, q_near);
     }
-    project(context, &narrow, in, out);
+    project(context, &narrow, alphas, in, out);
 }
 
 static void enclose(const sofo_part *part, double *lower, double *upper)

@@ -3,15 +3,23 @@
 #include "base/refusal.h"
 #include "base/vector.h"
 
+/* Within this factor a pair shares a step. That costs few steps, and spares the search on a circle.
+ */
+#define ALIKE 5.0
+
 /* To clip first is exact for a box. With any other set the result is still inside the set. */
-sofo_status sofo_project_within(sofo_problem *problem, const double *point, double *projected)
+sofo_status sofo_project_scaled(sofo_problem *problem, const double *alphas, const double *point,
+                                double *projected)
 {
     const sofo_part *const set = &problem->projection;
-    const sofo_window window = *problem->window;
     if (set->type->apply_within != NULL) {
-        set->type->apply_within(&problem->context, set, &window, point, projected);
+        set->type->apply_within(&problem->context, set, problem->window, alphas, point, projected);
         return SOFO_OK;
     }
+    if (problem->window == NULL) {
+        return sofo_part_apply(&problem->context, set, point, projected);
+    }
+    const sofo_window window = *problem->window;
     for (size_t i = 0; i < set->size; ++i) {
         window.room[i] = sofo_clamp(point[i], window.lower[i], window.upper[i]);
     }
@@ -40,6 +48,23 @@ void sofo_agents_take_largest(const sofo_problem *problem, double *values)
         for (size_t i = first; i < first + size; ++i) {
             values[i] = largest;
         }
+    }
+}
+
+void sofo_metric_fit(const sofo_problem *problem, double *values)
+{
+    if (problem->projection.type->apply_within == NULL || sofo_agent_size(problem) != 2) {
+        sofo_agents_take_largest(problem, values);
+        return;
+    }
+    const size_t n_agents = problem->context.n_inputs / 2;
+#pragma omp simd
+    for (size_t k = 0; k < n_agents; ++k) {
+        const double p = values[2 * k];
+        const double q = values[2 * k + 1];
+        const double largest = sofo_max(p, q);
+        values[2 * k] = ((largest <= ALIKE * p) | (p == 0.0)) ? largest : p;
+        values[2 * k + 1] = ((largest <= ALIKE * q) | (q == 0.0)) ? largest : q;
     }
 }
 

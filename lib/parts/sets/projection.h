@@ -5,14 +5,19 @@
 #include "base/vector.h"
 #include "parts/problem.h"
 
-sofo_status sofo_project_within(sofo_problem *problem, const double *point, double *projected);
+/*
+ * Every projection in a step goes through here. It is the nearest point in the metric 1 / alphas,
+ * if those have passed sofo_metric_fit(). `point` and `projected` never overlap.
+ */
+sofo_status sofo_project_scaled(sofo_problem *problem, const double *alphas, const double *point,
+                                double *projected);
 
-/* Every projection in a step goes through here. `point` and `projected` never overlap. */
+/* The same, where each agent has one step size. */
 static inline sofo_status sofo_project(sofo_problem *problem, const double *point,
                                        double *projected)
 {
     if (problem->window != NULL) {
-        return sofo_project_within(problem, point, projected);
+        return sofo_project_scaled(problem, NULL, point, projected);
     }
     return sofo_part_apply(&problem->context, &problem->projection, point, projected);
 }
@@ -38,5 +43,8 @@ static inline size_t sofo_agent_size(const sofo_problem *problem)
 
 /* Gives each input the largest of its agent's values. */
 void sofo_agents_take_largest(const sofo_problem *problem, double *values);
+
+/* The same, but where the set can project in any metric, a far smaller value above 0 stays. */
+void sofo_metric_fit(const sofo_problem *problem, double *values);
 
 #endif

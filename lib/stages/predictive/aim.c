@@ -105,8 +105,8 @@ static void set_strides(const sofo_aim *aim, const sofo_problem *problem,
         slope[i] = fabs(aim->gradient[i]);
         dearest = sofo_max(dearest, (slope[i] + curvature[i] * span[i]) * span[i]);
     }
-    sofo_agents_take_largest(problem, span);
-    sofo_agents_take_largest(problem, slope);
+    sofo_metric_fit(problem, span);
+    sofo_metric_fit(problem, slope);
     const double least = dearest > 0.0 ? LEAST_WORTH * dearest : 1.0;
     for (size_t i = 0; i < n; ++i) {
         const double steepness = sofo_max(slope[i], least / span[i]);
@@ -143,7 +143,7 @@ static sofo_status find_steps(const sofo_aim *aim, sofo_problem *problem, const 
     if (scales->alpha > 0.0) {
         sofo_fill(context->n_inputs, 1.0 / scales->alpha, curvature);
     } else {
-        sofo_agents_take_largest(problem, curvature);
+        sofo_metric_fit(problem, curvature);
     }
     if (strides) {
         set_strides(aim, problem, program, curvature);

@@ -51,7 +51,7 @@ sofo_status sofo_scales_derive(sofo_scales *scales, sofo_problem *problem,
         scales->coupling[i] = n_costed > 0 ? sofo_max(coupling, 0.0) : 0.0;
         scales->curvatures[i] = own + scales->coupling[i];
     }
-    sofo_agents_take_largest(problem, scales->curvatures);
+    sofo_metric_fit(problem, scales->curvatures);
     for (size_t i = 0; i < n; ++i) {
         const bool flat = scales->curvatures[i] < SOFO_TINY;
         scales->any_flat |= flat;

@@ -33,6 +33,17 @@ def test_one_step_is_the_projection_onto_the_set_and_the_limits(shape, seed):
     assert problem.loop(step_size=alpha).run(2).u[1] == pytest.approx(nearest, abs=1e-3)
 
 
+@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("form", ["dense", "radial"])
+@pytest.mark.parametrize("reactive", [1e-4, 0.01, 100])
+def test_one_step_is_optimal_where_p_and_q_cost_very_differently(reactive, form, seed):
+    problem = feeder(seed, 25, 68).but(weights=np.tile([1, reactive], 25))
+    u = problem.loop(form).run(2).u[1]
+    assert problem.contains(u)
+    assert problem.violations(u).max() < 1e-8
+    assert problem.cost(u) == pytest.approx(problem.cost(solve(problem).x), rel=1e-4)
+
+
 @pytest.mark.parametrize("seed", seeds(5))
 @pytest.mark.parametrize("size", [(2, 1), (6, 20), (12, 8), (40, 30)], ids=str)
 @pytest.mark.parametrize("shape", SHAPES)

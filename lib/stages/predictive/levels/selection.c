@@ -84,7 +84,7 @@ static sofo_status take_stock(sofo_selection *selection, sofo_workspace *work)
     candidates->ideal = sofo_solver_verdict(work).cost;
     candidates->idle = INFINITY;
     if (program->n_goals == 0) {
-        SOFO_TRY(sofo_project(work->problem, program->point, work->u));
+        SOFO_TRY(sofo_project_scaled(work->problem, program->alphas, program->point, work->u));
         candidates->ideal = sofo_solver_verdict(work).cost;
         sofo_clear(n, work->u);
         candidates->idle = sofo_solver_verdict(work).cost;

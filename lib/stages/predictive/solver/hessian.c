@@ -17,7 +17,7 @@
 
 /*
  * A box or a fleet shows its Jacobian in the point and its projection: an input that was left alone
- * is free, a pair that was only shortened slides on its circle, and anything else is stuck.
+ * is free, a pair that is pushed along its radius slides on its circle, and anything else is stuck.
  */
 SOFO_KERNEL(find_blocks, (const sofo_context *context, const sofo_workspace *work, bool pairs),
             (context, work, pairs))
@@ -39,10 +39,11 @@ SOFO_KERNEL(find_blocks, (const sofo_context *context, const sofo_workspace *wor
         }
         const double p = u[2 * a];
         const double q = u[2 * a + 1];
-        const double along = p * z[2 * a] + q * z[2 * a + 1];
-        const double across = p * z[2 * a + 1] - q * z[2 * a];
-        if (fabs(across) < PARALLEL * along) {
-            const double scale = alphas[2 * a] / sofo_max(along, DBL_MIN);
+        const double ratio = alphas[2 * a] / alphas[2 * a + 1];
+        const double z_q = z[2 * a + 1] * ratio + q * (1.0 - ratio); /* as if at P's step */
+        const double stiffness = p * z[2 * a] + q * z_q + p * p * (ratio - 1.0);
+        if (fabs(p * z_q - q * z[2 * a]) < PARALLEL * stiffness) {
+            const double scale = alphas[2 * a] / sofo_max(stiffness, DBL_MIN);
             diagonal[2 * a] = scale * q * q;
             diagonal[2 * a + 1] = scale * p * p;
             cross[a] = -scale * p * q;

@@ -123,5 +123,5 @@ sofo_status sofo_try_move(sofo_workspace *work, const double *z, double t)
     if (sofo_any_not_finite(marks)) {
         return sofo_check_overflow(context, "the move of input", context->n_inputs, work->trial_z);
     }
-    return sofo_project(work->problem, work->trial_z, work->trial_u);
+    return sofo_project_scaled(work->problem, work->program->alphas, work->trial_z, work->trial_u);
 }

@@ -32,7 +32,7 @@ typedef struct sofo_goal {
 typedef struct sofo_program {
     /* For each input. */
     double *point;
-    double *alphas; /* above 0, and the same within an agent */
+    double *alphas; /* above 0, and a metric that the set can project in */
     const double *mean;
     const double *shift;
     const double *spread; /* NULL if no side has a slope */
