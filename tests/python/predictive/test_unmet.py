@@ -44,6 +44,17 @@ def test_it_ends_at_rest_at_the_least_violation(kind, seed):
     assert (run.states[-20:, violations[-1] < 1e-9] != UNMET).all()
 
 
+@pytest.mark.parametrize(
+    ("seed", "priced"), [(119, True), (662, True), (737, True), (2619, True), (939, False)]
+)
+def test_the_solver_does_not_zigzag_towards_the_caps(seed, priced):
+    """These use up the work limit without a trust region, or with one that ignores multipliers."""
+    problem = with_prices(out_of_reach(seed), seed) if priced else out_of_reach(seed)
+    loop = problem.loop()
+    loop.run(1)
+    assert loop.controller.work.rounds < 200
+
+
 @pytest.mark.parametrize("cost", [{"input_quadratic": (1, 10)}, {"input_prices": -1}], ids=str)
 @pytest.mark.parametrize("effect", [0, 1e-9])
 def test_an_agent_that_cannot_help_is_left_alone(effect, cost):

@@ -143,6 +143,12 @@ static bool take_short_cut(sofo_workspace *work)
     return part->type->gram(&work->problem->context, part, &gram);
 }
 
+/* The curvature at which a row alone moves by the trust, plus as much as its multiplier is. */
+static double damping(const sofo_workspace *work, const sofo_row *row)
+{
+    return fabs(row->excess) / (work->trust - row->least * row->norm) * row->norm;
+}
+
 sofo_status sofo_hessian_build(sofo_workspace *work, bool cautious)
 {
     const size_t n = work->problem->context.n_inputs;
@@ -163,7 +169,7 @@ sofo_status sofo_hessian_build(sofo_workspace *work, bool cautious)
         const sofo_row *const row = &work->rows[r];
         double *const entry = &work->hessian[sofo_packed(r) + r];
         *entry = sofo_max(*entry, 0.0) * (1.0 + (whole ? RIDGE_OF_WHOLE_SET : RIDGE)) +
-                 row->softness + LEAST_RIDGE * row->norm * row->norm;
+                 row->softness + LEAST_RIDGE * row->norm * row->norm + damping(work, row);
     }
     return SOFO_OK;
 }

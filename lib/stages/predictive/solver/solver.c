@@ -17,6 +17,8 @@
 #define MOST_SEVERE 0.1
 /* The severity stays while the violation is within this factor of it, so the loop can rest. */
 #define SEVERITY_BAND 4.0
+/* A round may aim this many times as far as the last one got. */
+#define TRUST_GROWTH 10.0
 enum { MOST_WEIGHINGS = 4 };
 /* With fewer outputs than this for each row, predicting them all costs little more. */
 enum { OUTPUTS_PER_ROW = 4 };
@@ -32,6 +34,22 @@ void sofo_solver_open(sofo_workspace *work, sofo_problem *problem, const sofo_pr
     }
 }
 
+/*
+ * A row whose agents are all at their edges has no curvature. Its move is then so long that the
+ * line search leaves the other rows next to nothing, so the rounds after that keep to a trust
+ * region.
+ */
+static void adjust_trust(sofo_workspace *work, double share)
+{
+    if (TRUST_GROWTH * share < 1.0) {
+        work->trust = SOFO_TINY;
+        for (size_t r = 0; r < work->n_rows; ++r) {
+            work->trust = sofo_max(work->trust, share * fabs(work->move[r]) * work->rows[r].norm);
+        }
+    }
+    work->trust *= TRUST_GROWTH;
+}
+
 /* Says through `moved` whether the round got anywhere. */
 static sofo_status take_round(sofo_workspace *work, bool cautious, bool *moved)
 {
@@ -43,6 +61,7 @@ static sofo_status take_round(sofo_workspace *work, bool cautious, bool *moved)
     if (!*moved) {
         return SOFO_OK;
     }
+    adjust_trust(work, share);
     sofo_rows_move(work, share);
     if (work->program->n_discs > 0) { /* Their multipliers do not move in straight lines. */
         return sofo_rows_place(work, false);
@@ -78,6 +97,7 @@ static sofo_status look(sofo_workspace *work, bool at_all)
 
 sofo_status sofo_solve(sofo_workspace *work, sofo_budget *budget)
 {
+    work->trust = INFINITY;
     sofo_list_clear(work);
     sofo_find_live(work, false);
     SOFO_TRY(sofo_rows_place(work, true));

@@ -33,6 +33,7 @@ typedef struct sofo_workspace {
     sofo_duals *duals;
     double *goals; /* their multipliers */
     double pull;   /* the sum of the multipliers times their norms, which sets the rounding */
+    double trust;  /* how far a round should move a new multiplier, times its norm */
 
     /* For each input. */
     double *z; /* point - alphas G' multipliers */
