@@ -78,6 +78,16 @@ def test_reactive_power_alone_cures_the_medium_voltage_peak():
     assert curtailed["energy"] < 1e-4
 
 
+def test_free_reactive_power_curtails_no_more_than_cheap():
+    def curtailed(weight):
+        net = simbench_nets.at("1-MVLV-rural-1.108-2-sw", NOON_OF_DAY_206)
+        GridController(net, objective="energy", reactive_weight=weight)
+        nets.control(net)
+        return (net.sgen.p_mw - net.res_sgen.p_mw).sum()
+
+    assert curtailed(0) <= curtailed(0.001)
+
+
 def test_a_net_of_5481_buses_needs_no_matrix_of_all_outputs():
     net = simbench_nets.at("1-MVLV-rural-all-2-sw", NOON_OF_DAY_206)
     SgenController(net)

@@ -55,8 +55,9 @@ def _roundings(positions: Array, now: Array) -> Array:
 def _descend(problem: Problem, agents: Agents, state: State) -> Plan:
     limits, cost = problem.limits, problem.cost
     stiffness = _stiffness(agents)
-    # Prices alone leave a tangent's optimum at a corner, which jumps at the least change.
-    floor = _LEAST_DAMPING * np.abs(cost.prices) * stiffness
+    # An input without a weight ends a tangent at a corner, which jumps at the least change.
+    dearest = (cost.weights + np.abs(cost.prices) * stiffness).reshape(-1, 2).max(axis=1)
+    floor = np.where(cost.weights > 0, 0, _LEAST_DAMPING * np.repeat(dearest, 2))
     gauges = _outside(problem, state, np.zeros(0, np.int64))
     visited, multipliers, damping = [(state.bare(), state.y)], np.zeros(len(state.y)), 0.0
     if not len(gauges) and np.array_equal(state.x, cost.targets):

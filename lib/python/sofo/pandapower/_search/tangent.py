@@ -1,7 +1,5 @@
 """The problem with the net linearized at one state, solved by stepping the predictive method."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..._arguments import Array
@@ -14,8 +12,7 @@ from .._model.tables import Complex, Indices
 from .problem import STEEPNESS, Problem
 
 _MOST_STEPS = 100
-# These two are in agents' sizes. The farther a step reaches, the more rounds its projection takes.
-_SETTLED, _LONGEST_STEP = 1e-5, 20.0
+_SETTLED = 1e-5  # a move, in agents' sizes
 _FARTHEST = 100.0  # the bound on a violation that has no other
 
 
@@ -61,13 +58,11 @@ class Tangent:
         c[rows, n + np.arange(len(rows))] = by_violation * unit[: len(rows)]
         none = np.zeros(extra // 2)
         bounds = (none, (most / unit)[0::2], none, (most / unit)[1::2], none + np.inf)
-        whole = Cost(
-            np.concatenate([cost.weights, np.ones(extra)]),
-            np.concatenate([cost.targets, np.zeros(extra)]),
-            np.concatenate([cost.prices, 1 / (STEEPNESS * unit)]),
-            cost.scale,
-        )
-        start = np.concatenate([self.x, np.zeros(extra)])
+        # Every input has a weight, so the cost is a plain quadratic, which a few steps solve.
+        weights = np.concatenate([cost.weights, np.ones(extra)])
+        prices = np.concatenate([cost.prices, 1 / (STEEPNESS * unit)])
+        targets = np.concatenate([cost.targets, np.zeros(extra)]) - prices / (2 * weights)
+        u = start = np.concatenate([self.x, np.zeros(extra)])
         sizes = np.concatenate([np.repeat(agents.sizes, 2), np.full(extra, np.inf)])
         first = np.flatnonzero(self.pairs)
         radius, upper[first] = upper[first], np.inf
@@ -76,6 +71,7 @@ class Tangent:
             len(y),
             method=Method.PREDICTIVE,
             step_size="auto",
+            input_quadratic=(weights, targets),
             sensitivity=c,
             projection_inverters=tuple(np.hstack([agents.projection(), bounds])),
             compliant_inputs=True,
@@ -84,7 +80,11 @@ class Tangent:
         ) as controller:
             if len(first):
                 controller.set_magnitude_limits(first, len(gauges) + np.arange(len(first)), radius)
-            u = _step_to_rest(controller, whole, lambda u: y + c @ (u - start), sizes)
+            for _ in range(_MOST_STEPS):
+                controller.step_measured(u, y + c @ (u - start))
+                last, u = u, controller.setpoint
+                if controller.work.finished and (np.abs(u - last) <= _SETTLED * sizes).all():
+                    break
             return u[:n], controller.limit_report.multipliers[: len(gauges)]
 
     def outputs(self, extra: int) -> tuple[Array, Array, Array, Array]:
@@ -110,28 +110,3 @@ class Tangent:
             c[row, p : p + 2], upper[row] = edge[:2], edge[2]
             y[row] = edge[:2] @ self.x[p : p + 2]
         return c, y, lower, upper
-
-
-def _step_to_rest(
-    controller: Controller, cost: Cost, plant: Callable[[Array], Array], sizes: Array
-) -> Array:
-    """Nesterov's method, with a predictive step as its projection onto the set and the limits.
-
-    An agent's P and Q share a step size, so plain steps crawl where Q is nearly free.
-    """
-    weights = np.maximum(cost.weights, np.abs(cost.prices) / (2 * _LONGEST_STEP * sizes))
-    weights = np.repeat(weights.reshape(-1, 2).max(axis=1), 2)
-    u = ahead = controller.setpoint
-    run = 0
-    for _ in range(_MOST_STEPS):
-        half_gradient = cost.weights * (ahead - cost.targets) + cost.prices / 2
-        controller.set_input_quadratic(weights, ahead - half_gradient / weights)
-        controller.step_measured(u, plant(u))
-        last, u = u, controller.setpoint
-        if not controller.work.finished:
-            continue
-        if (np.abs(u - ahead) <= _SETTLED * sizes).all():
-            break
-        run = 0 if weights @ ((ahead - u) * (u - last)) > 0 else run + 1
-        ahead = u + max(run - 1, 0) / (run + 2) * (u - last)
-    return u
