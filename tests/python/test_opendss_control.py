@@ -203,6 +203,20 @@ def test_no_energy_is_spent_on_a_node_that_the_units_cannot_move():
     assert results.p_kw.iloc[0].item() == pytest.approx(60, rel=1e-3)
 
 
+@pytest.mark.parametrize("steps", [None, 10])
+def test_a_high_voltage_before_the_transformer_costs_no_energy(steps):
+    """Giving up everything would lower it by less than 0.0001 pu."""
+
+    def curtailed(*script):
+        dss = compiled(STREET, *script, NOON, "Vsource.source.pu=1.055")
+        with pytest.warns(LimitWarning):
+            results = GridController(dss, objective="energy", steps=steps).run()
+        return results.curtailed_kw.to_numpy().sum()
+
+    before = "New Line.mv bus1=sourcebus bus2=mv r1=0.1 x1=0.1", "CalcVoltageBases"
+    assert curtailed(*before) == pytest.approx(curtailed(), rel=0.01)
+
+
 def test_controls_that_do_not_come_to_rest_are_named():
     dss = compiled(STREET, REGULATOR, "RegControl.r.band=0.01", "Set MaxControlIter=2", NOON)
     with pytest.raises(ConvergenceError, match="controls still moved after MaxControlIter"):
