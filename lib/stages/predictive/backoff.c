@@ -53,7 +53,7 @@ static sofo_status learn_quantiles(sofo_backoff *margins, sofo_problem *problem,
         const sofo_observer *const observer = &meters->next[j];
         const size_t stated = outlook->delays != NULL ? outlook->delays->steps[j] : 0;
         const size_t learnt =
-            observer->timing == SOFO_EARLY ? 0 : observer->timing + outlook->agents->longest_lag;
+            observer->timing == SOFO_AS_READ ? outlook->agents->longest_lag : observer->timing;
         const double wait = sofo_max(observer->age + 1.0, observer->interval);
         lag[j] = (double)view->delay + view->filter + (double)stated + (double)learnt;
         interval[j] = observer->interval;

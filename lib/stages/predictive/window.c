@@ -15,7 +15,7 @@ static void pass_turn(sofo_caps *caps, size_t n, const sofo_outlook *outlook,
 {
     size_t at = sofo_smaller((size_t)caps->turn.input, n - 1);
     const double wait = (double)(outlook->view->delay + sofo_actuator_lag(&outlook->agents->next[at]));
-    const double length = GATE + 2.0 * wait + (levels != NULL ? levels->dwell[at] : 0.0);
+    const double length = CLEARLY * RECENT + 2.0 * wait + (levels != NULL ? levels->dwell[at] : 0.0);
     const bool stays = takes_turns(outlook, levels, at) &&
                        (caps->turn.steps < length || outlook->agents->next[at].unread);
     for (size_t tried = 0; !stays && tried < n; ++tried) {
@@ -44,7 +44,7 @@ static double room_of(const sofo_outlook *outlook, size_t i, bool is_refused)
         return headroom + sqrt(sofo_actuator_variance(agent)) * fabs(sofo_actuator_level(agent) / agent->share);
     }
     const uint64_t round = (uint64_t)sofo_min(agent->waited, 1e15) / (1 + 3 * outlook->view->delay + sofo_actuator_lag(agent));
-    const bool tries = !(agent->proved && is_cap) && round % (uint64_t)(2.0 * RECENT) == 2 && !agent->followed;
+    const bool tries = !(agent->proved && is_cap) && (round % (uint64_t)(2.0 * RECENT) == 2 || (!is_refused && round > 2 && (round & (round - 1)) == 0)) && !agent->followed;
     if (is_refused) {
         return tries && is_cap ? sofo_max(2.0 * headroom, NOTHING * outlook->scales->extent[i]) : headroom;
     }

@@ -173,6 +173,7 @@ def blind(trial: Trial) -> str | None:
 
     u0 is the setpoint when the loss must have been noticed. Making up for an agent that fades is
     allowed, as are the fallback's value, and any move once u0 would come near another limit.
+    A risk needs a margin that grows meanwhile, which may push as far as the middle of a band.
     """
     w, u = trial.world, trial.run.u
     for outage in w.outages:
@@ -185,11 +186,15 @@ def blind(trial: Trial) -> str | None:
         )
         near = trial.excess(still + w.d[steps]).max(axis=0) > -0.05 * w.scale
         needed = highest(np.delete(near, j, axis=1).any(axis=1), STEPS)
+        middle = (w.upper[j] + w.lower[j]) / 2
+        past_middle = (ours[:, j] + w.d[outage.start, j] - middle) / w.scale[j]
         for side, limit in ((1, w.upper[j]), (-1, w.lower[j])):
             allowed = np.maximum(side * still[:, j], side * still[0, j])
             if "fallback" in w.plant.traits:
                 allowed = np.maximum(allowed, 0)
             moved = (side * ours[:, j] - allowed)[~needed] / w.scale[j]
+            if w.risk and np.isfinite(middle):
+                moved = np.minimum(moved, past_middle[~needed] * side)
             if np.isfinite(limit) and (moved > 0.05).sum() > LASTING:
                 return f"y{j} moves {moved.max():.2f} scales unseen, after step {steps[0]}"
     return None

@@ -69,8 +69,8 @@ static void tell_chance(sofo_actuator *self, const sofo_answer *answer, const so
     const double most =
         self->random ? GATE * sqrt(self->square) : settings->upper - settings->lower;
     const double jump = sofo_clamp(miss / u, -most, most);
-    const bool is_event = fabs(miss) > answer->deadband + LEAST_MOVE * fabs(u);
-    self->events = sofo_flush((1.0 - GATE / MEMORY) * self->events + is_event);
+    const bool is_event = fabs(miss) > answer->deadband + (LEAST_MOVE + PROBE * sqrt(self->square) * self->random) * fabs(u);
+    self->events = sofo_flush((1.0 - 1.0 / RECENT) * self->events + is_event);
 
     self->energy += settings->least_weight * (u * u - self->energy);
     const double weight =
@@ -82,7 +82,7 @@ static void tell_chance(sofo_actuator *self, const sofo_answer *answer, const so
     const double ratio = ratio_of(answer->x, answer->asked, settings);
     self->mean = sofo_flush(self->mean + (is_held ? NOTHING : 1.0) * weight * (ratio - self->mean));
 
-    const bool random = self->random ? self->events > 1.0 && (self->events < RECENT || self->reversal > PROBE * self->square)
+    const bool random = self->random ? self->events > 1.0 && (self->events < CLEARLY * RECENT || self->reversal > PROBE * self->square)
                                      : self->events > SIGMAS && self->reversal > CLOSE * self->square;
     if (random != self->random) {
         self->share = random ? self->mean : 1.0;
@@ -168,7 +168,7 @@ static void follow_steady(sofo_actuator *self, const sofo_answer *answer, double
     const double last_gap = sofo_actuator_free(self, self->asked) - self->read_x;
     take_excess(self, answer, tolerance, settings);
     const double gap = sofo_actuator_free(self, answer->asked) - answer->x;
-    if (answer->is_cap && gap * copysign(1.0, answer->asked) > tolerance) {
+    if ((answer->is_cap || (self->refuses && gives_nothing(answer))) && gap * copysign(1.0, answer->asked) > tolerance) {
         self->gap = gap;
         return;
     }

@@ -10,7 +10,9 @@ enum { SOFO_REFUSES_NOTHING, SOFO_REFUSES_UP, SOFO_REFUSES_DOWN };
 typedef struct sofo_actuator {
     double x; /* as the last step took it */
 
-    /* The last reading, the setpoint that it was due to answer, and the one that it fitted. */
+    double in_flight; /* what a learnt lag kept out of that */
+
+ /* The last reading, the setpoint that it was due to answer, and the one that it fitted. */
     double read_x;
     double due;
     double asked;

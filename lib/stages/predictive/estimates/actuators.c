@@ -9,7 +9,8 @@
 
 static const sofo_member members[] = {
     AMOUNT(x),
-    AMOUNT(read_x),
+    AMOUNT(in_flight),
+ AMOUNT(read_x),
     AMOUNT(due),
     AMOUNT(asked),
     AMOUNT(rest_u),
@@ -99,7 +100,9 @@ static void find_lag(const update *step, size_t i, sofo_actuator *agent, double 
         const double from = past(step, i, timing - MOST_LAG + 1);
         const bool fits = fabs(x - sofo_actuator_free(agent, to)) +
                               fabs(agent->read_x - sofo_actuator_free(agent, from)) < NOTHING * change;
-        if (fits || fabs(x * from - agent->read_x * to) < NOTHING * NOTHING * change * fabs(from)) {
+        const double tight = NOTHING * NOTHING * change;
+        if (fits || fabs(x * from - agent->read_x * to) < tight * fabs(from) ||
+            fabs(x - agent->read_x - agent->share * (to - from)) < tight) {
             agent->rival_timing = (uint8_t)timing;
             agent->timed = fits || timing == rival;
             agent->timing = agent->timed ? (uint8_t)timing : agent->timing;
@@ -204,8 +207,10 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
 
     const double unheld = sofo_actuator_free(agent, answer.asked);
     const double gap = unheld - sofo_actuator_expected(agent, answer.asked);
-    all->x[i] = x;
-    all->in_flight[i] = sofo_actuator_lag(agent) > 0 ? agent->share * (past(step, i, 0) - answer.asked) : 0.0;
+    const double in_flight = sofo_actuator_lag(agent) > 0 ? sofo_tame(sofo_actuator_expected(agent, past(step, i, 0)) - sofo_actuator_expected(agent, answer.asked)) : 0.0;
+    all->change[i] += in_flight - agent->in_flight;
+    all->in_flight[i] = agent->in_flight = sofo_flush(in_flight);
+    all->x[i] = x + in_flight;
     all->variance[i] = sofo_actuator_variance(agent);
     /* A share that it has jumped to may come again, and what its variance leaves of that is held. */
     const double rise = agent->top > 0.0 ? sofo_max(agent->top - agent->share - step->quantile * sqrt(all->variance[i]), 0.0) : 0.0;

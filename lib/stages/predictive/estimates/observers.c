@@ -24,12 +24,13 @@ static const sofo_member members[] = {
     AMOUNT(innovation),
     NUMBER(typical, 0.0, 4.0 * SOFO_VAST, 0.0),
     NUMBER(trust, LEAST_TRUST, 1.0, 1.0),
-    NUMBER(resolution, 0.0, 8.0 * SOFO_VAST, 0.0),
+    NUMBER(blur, 0.0, DBL_MAX, 0.0),
+ NUMBER(resolution, 0.0, 8.0 * SOFO_VAST, 0.0),
     NUMBER(age, 0.0, SOFO_VAST, 0.0),
     NUMBER(interval, 1.0, SOFO_VAST, 1.0),
     NUMBER(patience, 1.0, SOFO_VAST, 1.0),
     NUMBER(attention, 0.0, 1.0, 0.0),
-    NUMBER(timing, 0.0, SOFO_EARLY, 0.0),
+    NUMBER(timing, 0.0, SOFO_AS_READ, 0.0),
     NUMBER(state, SOFO_METER_LIVE, SOFO_METER_FROZEN, SOFO_METER_LIVE),
     NUMBER(known, 0.0, 1.0, 0.0),
     NUMBER(suspect, 0.0, 1.0, 0.0),
@@ -78,8 +79,8 @@ static void gather(const sofo_observers *self, const sofo_context *context, size
         row = row > 0 ? row - 1 : MOST_LAG - 1;
         unseen[lag] = sofo_tame(unseen[lag] + self->past[row * context->n_outputs + j]);
     }
-    unseen[SOFO_EARLY] =
-        sofo_tame(unseen[SOFO_EARLY] + self->moves[j] + self->next[j].ahead - self->now[j].ahead);
+    unseen[SOFO_AS_READ] =
+        sofo_tame(unseen[SOFO_AS_READ] + self->moves[j] - self->next[j].ahead + self->now[j].ahead);
 }
 
 /* What the functions below share in one step. */
@@ -88,7 +89,7 @@ typedef struct update {
     sofo_problem *problem;
     const sofo_news *news;
     bool has_reach;
-    bool has_slack;
+    
 } update;
 
 /*
@@ -114,24 +115,10 @@ static sofo_status makes_sense(update *step, size_t j, double reading, double in
 }
 
 /* Whether the agents have surely moved the output by more than `least` since the reading changed. */
-static sofo_status has_moved(update *step, size_t j, double least, bool *verdict)
+static bool has_moved(const sofo_observers *all, size_t j, double least)
 {
-    sofo_observers *const all = step->all;
-    const sofo_news *const news = step->news;
-    const double beyond = sofo_max(all->next[j].gain, 1.0) * fabs(all->next[j].moved) - least - all->noise[j];
-    *verdict = beyond > LEAST_MOVE * all->sway[j];
-    if (!*verdict || !news->agents->any_unread || all->next[j].stale) {
-        return SOFO_OK;
-    }
-    if (!step->has_slack) {
-        for (size_t i = 0; i < step->problem->context.n_inputs; ++i) {
-            all->inputs[i] = news->agents->next[i].unread ? news->span[i] : 0.0;
-        }
-        SOFO_TRY(sofo_multiply_all(step->problem, SOFO_ABSOLUTE, all->inputs, all->slack));
-        step->has_slack = true;
-    }
-    *verdict = beyond > all->slack[j];
-    return SOFO_OK;
+    const double moved = sofo_max(all->next[j].gain, 1.0) * fabs(all->next[j].moved);
+    return moved > least + all->noise[j] + LEAST_MOVE * all->sway[j];
 }
 
 /* A meter that has changed only by much need not be that coarse. */
@@ -139,14 +126,6 @@ static double resolution_of(const sofo_observer *self, double sway)
 {
     const double coarsest = NOTHING * (sway + PROBE * fabs(self->reading));
     return self->resolution > 0.0 ? sofo_min(self->resolution, coarsest) : coarsest;
-}
-
-/* 1 if the upper limit is the nearer one, -1 if the lower is, and else 0. */
-static double towards_limit(const sofo_bounds *bounds, size_t j, double y)
-{
-    const double below_upper = bounds != NULL ? bounds->upper[j] - y : INFINITY;
-    const double above_lower = bounds != NULL ? y - bounds->lower[j] : INFINITY;
-    return (double)(below_upper < above_lower) - (double)(above_lower < below_upper);
 }
 
 /* Says what kind of reading this is: LIVE if it counts. */
@@ -158,12 +137,17 @@ static sofo_status gate(update *step, size_t j, double reading, double scale, in
     bool stale = false;
     if (change == 0.0) {
         /* A circuit that carries nothing reads 0, without noise. */
-        stale = (self->lively >= RECENT && reading != 0.0) || (self->stale && self->age >= MOST_LAG);
-        if (!stale) {
-            SOFO_TRY(has_moved(step, j, resolution_of(self, sway), &stale));
+        stale = (self->lively >= RECENT && reading != 0.0) || (self->stale && self->age > MOST_LAG);
+        stale |= has_moved(step->all, j, resolution_of(self, sway));
+        /* It may also be an agent without a reading that does not help. */
+        const sofo_bounds *const bounds = step->news->bounds;
+        if (stale && self->age == MOST_LAG && step->news->agents->any_unread && bounds != NULL &&
+            (self->moved < 0.0 ? reading > bounds->upper[j] : reading < bounds->lower[j])) {
+            self->moved = 0.0;
+            stale = false;
         }
     } else if (change < GATE * self->typical && self->age < MOST_LAG) {
-        SOFO_TRY(has_moved(step, j, GATE * GATE * scale, &stale));
+        stale = has_moved(step->all, j, GATE * GATE * scale);
     }
     bool sensible = true;
     const double innovation = reading - self->estimate;
@@ -200,17 +184,14 @@ static void correct(const update *step, size_t j, double reading, double scale)
     sofo_observers *const all = step->all;
     sofo_observer *const self = &all->next[j];
     const double least = LEAST_MOVE * all->sway[j];
-    if (reading == self->reading && fabs(self->moved) > resolution_of(self, all->sway[j]) + all->noise[j] &&
-        self->moved * towards_limit(step->news->bounds, j, reading) < 0.0) {
-        self->moved = 0.0; /* An agent without a reading has not helped, or so it is safe to think. */
-    }
-    self->rounds |= reading == self->reading && fabs(self->moved) > least + all->noise[j];
+    self->rounds |= reading == self->reading ? fabs(self->moved) > least + all->noise[j]
+   : fabs(fabs(reading - self->reading) - self->resolution) < least;
 /* A reading that stands still knows nothing of moves below its resolution. */
     const double unresolved = reading == self->reading ? self->gain * self->moved : 0.0;
     const double innovation = sofo_tame(reading + unresolved - self->estimate);
     const bool is_jump = fabs(innovation) > GATE * scale;
-    const double blur = step->news->agents->any_unread ? all->blur[j] : 0.0;
-    double weight = is_jump ? 1.0 : self->trust;
+    const double blur = self->blur;
+ double weight = is_jump ? 1.0 : self->trust;
     double own = innovation; /* the part that is not the chance of agents without a reading */
     double usual = innovation; /* that, had the last reading come a step ago */
     if (!is_jump && (self->age > 0.0 || blur > 0.0) && scale > SOFO_TINY) {
@@ -291,26 +272,27 @@ static sofo_status observe(update *step, size_t j)
     sofo_observer *const self = &all->next[j];
     const double reading = sofo_tame(view->y[j]);
     const double ahead = step->news->agents->longest_lag > 0 ? sofo_flush(sofo_tame(all->ahead[j])) : 0.0;
-    double arrived = self->timing == SOFO_EARLY ? all->moves[j] + ahead - self->ahead
+    double arrived = self->timing == SOFO_AS_READ ? all->moves[j] - ahead + self->ahead
                                                       : move_of(all, context, j, self->timing);
     self->ahead = ahead;
     if (step->news->agents->any_surprise) { /* A reading that has changed since has shown it. */
-        arrived += sofo_up_to(all->surprise[j], -self->moved);
+        const double undone = sofo_up_to(all->surprise[j], -self->moved);
+ arrived += undone;
+ self->stale &= undone == 0.0;
     }
     self->estimate = sofo_tame(self->estimate + self->gain * arrived);
     self->moved = sofo_flush(sofo_tame(self->moved + arrived));
-    if (fabs(all->moves[j] + ahead - all->now[j].ahead) < NOTHING * fabs(arrived) && self->timing == 0 &&
-        !view->missing.y[j] && reading == self->reading) { /* It may have shown this before x did. */
-        self->moved -= arrived;
-    }
     all->sway[j] = step->news->sway * step->news->norms[j];
     all->innovation[j] = NAN;
     all->correction[j] = all->unconfirmed[j] = all->chance[j] = 0.0;
  all->refitted[j] = all->outran[j] = false;
 
     double scale = self->typical;
-    if (self->age > 0.0 || step->news->agents->any_unread) {
-        const double blur = step->news->agents->any_unread ? all->blur[j] : 0.0;
+    if (self->age > 0.0 || step->news->agents->any_unread || self->blur > 0.0) {
+        const sofo_output_delays *const delays = step->news->delays;
+        const double lag = (double)sofo_lag_of(self) + (delays != NULL ? (double)delays->steps[j] : 0.0);
+        const double blur = sofo_max(step->news->agents->any_unread ? all->blur[j] : 0.0, self->blur * lag / (lag + 1.0));
+        self->blur = sofo_flush(blur);
         scale = sqrt(scale * scale * (uncertainty(self, self->age + 1.0) + 1.0 - self->trust) +
                      self->gain * self->gain * blur);
     }
@@ -337,7 +319,7 @@ static sofo_status observe(update *step, size_t j)
         self->row = step->news->rows[j];
     }
 
-    double pending = self->timing == SOFO_EARLY ? -ahead : 0.0;
+    double pending = self->timing == SOFO_AS_READ ? ahead : 0.0;
     for (size_t age = 0; age < sofo_lag_of(self); ++age) {
         pending += move_of(all, context, j, age);
     }

@@ -18,7 +18,8 @@ typedef struct sofo_observer {
     double innovation; /* the last one */
     double typical;    /* its mean size */
     double trust;      /* the Kalman gain while readings come at each step */
-    double resolution; /* the least change of the reading; 0 before the first */
+    double blur; /* the variance that agents without a reading add to it */
+ double resolution; /* the least change of the reading; 0 before the first */
     double age;        /* steps since that reading */
     double interval;   /* the mean of the steps from one to the next */
     double patience;   /* the longest of late */
@@ -60,7 +61,7 @@ typedef struct sofo_observers {
     double *ahead;
  double *surprise;
     double *blur;  /* the variance that agents without a reading add */
-    double *slack; /* the moves that x may not really have made */
+    
     double *reach;
     double *inputs;
 } sofo_observers;
@@ -71,7 +72,7 @@ typedef struct sofo_observers {
         SOFO_ARRAY((self).gain, m), SOFO_ARRAY((self).innovation, m),                              \
         SOFO_ARRAY((self).correction, m), SOFO_ARRAY((self).unconfirmed, m),                       \
         SOFO_ARRAY((self).sway, m), SOFO_ARRAY((self).unknown, m), SOFO_ARRAY((self).moves, m),    \
-        SOFO_ARRAY((self).ahead, m), SOFO_ARRAY((self).surprise, m), SOFO_ARRAY((self).chance, m), SOFO_ARRAY((self).refitted, m), SOFO_ARRAY((self).outran, m), SOFO_ARRAY((self).blur, m), SOFO_ARRAY((self).slack, m),      \
+        SOFO_ARRAY((self).ahead, m), SOFO_ARRAY((self).surprise, m), SOFO_ARRAY((self).chance, m), SOFO_ARRAY((self).refitted, m), SOFO_ARRAY((self).outran, m), SOFO_ARRAY((self).blur, m),       \
         SOFO_ARRAY((self).reach, m), SOFO_ARRAY((self).inputs, n)
 
 /* What the observers are told of a step. */
@@ -101,7 +102,7 @@ static inline double sofo_observer_overdue_after(const sofo_observer *observer)
 /* The learnt one. */
 static inline size_t sofo_lag_of(const sofo_observer *observer)
 {
-    return observer->timing != SOFO_EARLY ? observer->timing : 0;
+    return observer->timing != SOFO_AS_READ ? observer->timing : 0;
 }
 
 /* The standard deviation of the estimate. */

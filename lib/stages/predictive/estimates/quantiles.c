@@ -251,24 +251,7 @@ SOFO_KERNEL(learn_side,
         next[(DRIFT + side) * m + j] = drift_shape;
         const double caution = 1.0 + DELAY_CAUTION * lateness;
         drift[j] = caution * law.quantile * drift_shape * sqrt(variance) * errors.stretch[j];
-
-        /* The agents' law is learnt only while it matters beside the drift. */
-        const double chances = now[CHANCES * m + j];
-        const bool matters = expected > sofo_max(0.01 * now[SQUARE * m + j], SOFO_TINY);
-        /* A bounded law's edge is blurred by the drift, so the two are judged together. */
-        const double chance = errors.chance[j] + (isnan(errors.innovation[j]) ? 0.0 : errors.innovation[j]);
-        const double coherence = now[COHERENCE * m + j];
-        const double chance_shape =
-            follow(law, now[(CHANCE + side) * m + j], sign * chance,
-                   sofo_max(coherence, 1.0) * expected + now[SQUARE * m + j] / (errors.lag[j] + 1.0), exposure,
-                   (matters ? 1.0 : 0.0) * rate_after(law, chances), 1.0);
-        next[(CHANCE + side) * m + j] = chance_shape;
-        next[CHANCES * m + j] = sofo_min(chances + (matters ? 1.0 : 0.0), LONGEST);
-        /* Agents that fall short together add their deviations, not their variances. */
-        const double seen = sofo_min(errors.chance[j] * errors.chance[j] / sofo_max(expected, SOFO_TINY), GATE * GATE * errors.n_random);
-        const double coherent = sofo_min(coherence + (matters ? 1.0 : 0.0) * (seen - coherence) / sofo_min(chances + 2.0, MEMORY), sofo_max(errors.n_random, 1.0));
-        next[COHERENCE * m + j] = sofo_flush(coherent);
-        factors[j] = law.quantile * chance_shape * sqrt(sofo_max(coherent, 1.0) + GATE * errors.n_random / (GATE + chances * chances));
+        factors[j] = exposure;
     }
 }
 
@@ -314,6 +297,46 @@ drift[j] = sofo_min(drift[j], most);
     }
 }
 
+/* The side's `factors` come in as how much an error counts. */
+SOFO_KERNEL(learn_chance,
+            (const sofo_context *context, const sofo_quantiles *self, const tail *given,
+             const sofo_errors *found, size_t side),
+            (context, self, given, found, side))
+{
+    const size_t m = context->n_outputs;
+    const sofo_errors errors = *found;
+    const tail law = *given;
+    const double sign = side == 0 ? 1.0 : -1.0;
+    const double *const now = self->ledger.now;
+    double *const next = self->ledger.next;
+    const double *const drift = self->drift + side * m;
+    double *const factors = self->factors + side * m;
+#pragma omp simd
+    for (size_t j = 0; j < m; ++j) {
+        const double expected = errors.variance[j];
+        const double exposure = factors[j];
+        const double covered = drift[j] / law.quantile;
+        const double of_drift = sofo_min(now[SQUARE * m + j], covered * covered) / (errors.lag[j] + 1.0);
+        /* The agents' law is learnt only while it matters beside the drift. */
+        const double chances = now[CHANCES * m + j];
+        const bool matters = expected > sofo_max(0.01 * of_drift, SOFO_TINY);
+        /* A bounded law's edge is blurred by the drift, so the two are judged together. */
+        const double chance = errors.chance[j] + (isnan(errors.innovation[j]) ? 0.0 : errors.innovation[j]);
+        const double coherence = now[COHERENCE * m + j];
+        const double chance_shape =
+            follow(law, now[(CHANCE + side) * m + j], sign * chance,
+                   sofo_max(coherence, 1.0) * expected + of_drift, exposure,
+                   (matters ? 1.0 : 0.0) * rate_after(law, chances), 1.0);
+        next[(CHANCE + side) * m + j] = chance_shape;
+        next[CHANCES * m + j] = sofo_min(chances + (matters ? 1.0 : 0.0), LONGEST);
+        /* Agents that fall short together add their deviations, not their variances. */
+        const double seen = sofo_min(errors.chance[j] * errors.chance[j] / sofo_max(expected, SOFO_TINY), GATE * GATE * errors.n_random);
+        const double coherent = sofo_min(coherence + (matters ? 1.0 : 0.0) * (seen - coherence) / sofo_min(chances + 2.0, MEMORY), sofo_max(errors.n_random, 1.0));
+        next[COHERENCE * m + j] = sofo_flush(coherent);
+        factors[j] = law.quantile * chance_shape * sqrt(sofo_max(coherent, 1.0) + GATE * errors.n_random / (GATE + chances * chances));
+    }
+}
+
 void sofo_quantiles_learn(sofo_quantiles *self, const sofo_context *context, double risk,
                        const sofo_errors *errors)
 {
@@ -322,5 +345,6 @@ void sofo_quantiles_learn(sofo_quantiles *self, const sofo_context *context, dou
     for (size_t side = 0; side < 2; ++side) {
         learn_side(context, self, &law, errors, side);
         keep_to_extreme(context, self, &law, errors, side);
+        learn_chance(context, self, &law, errors, side);
     }
 }

@@ -6,8 +6,8 @@
 #include "base/state.h"
 #include "stages/predictive/constants.h"
 
-/* Timing t < SOFO_EARLY is a lag of t steps. An early output shows moves before x does. */
-enum { SOFO_EARLY = MOST_LAG + 1, SOFO_N_TIMINGS };
+/* Timing t < SOFO_AS_READ is a lag of t steps. An early output shows moves before x does. */
+enum { SOFO_AS_READ = MOST_LAG + 1, SOFO_N_TIMINGS };
 
 /* Sums over the recent changes of a reading, and the moves that each timing expects of it. */
 typedef struct sofo_response {
