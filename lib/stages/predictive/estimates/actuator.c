@@ -91,7 +91,7 @@ static void tell_chance(sofo_actuator *self, const sofo_answer *answer, const so
     }
 }
 
-static void adopt(sofo_actuator *self, const sofo_answer *answer, bool as_share,
+static void adopt(sofo_actuator *self, sofo_answer *answer, bool as_share,
                   const sofo_ratios *settings)
 {
     if (as_share) {
@@ -101,7 +101,9 @@ static void adopt(sofo_actuator *self, const sofo_answer *answer, bool as_share,
     } else {
         self->offset = sofo_max(fabs(self->share * answer->due) - fabs(answer->x), 0.0);
     }
-    self->gap = 0.0;
+    answer->asked = answer->due;
+ answer->largest = sofo_max(answer->largest, fabs(answer->due));
+ self->gap = 0.0;
     self->proved = false;
 }
 
@@ -109,7 +111,7 @@ static void adopt(sofo_actuator *self, const sofo_answer *answer, bool as_share,
  * Says whether x, though off the model, has just gone along with u from one rest to the next. If it
  * does so twice, and no ramp of a ceiling would explain that as well, the model takes the gap in.
  */
-static bool try_scaling(sofo_actuator *self, const sofo_answer *answer, double tolerance,
+static bool try_scaling(sofo_actuator *self, sofo_answer *answer, double tolerance,
                         const sofo_ratios *settings)
 {
     const double step = answer->due - self->rest_u;
@@ -126,14 +128,15 @@ static bool try_scaling(sofo_actuator *self, const sofo_answer *answer, double t
                                 ? fabs(change - self->rest_x / self->rest_u * step)
                                 : INFINITY;
     const double miss = (sofo_min(by_share, by_offset) - under_way) / CLOSE;
-    const bool follows = size > least && sofo_max(miss, CLEARLY * tolerance + under_way) < fabs(change) &&
-                         fabs(sofo_actuator_free(self, answer->asked) - answer->x) > tolerance &&
+    const double gap = fabs(sofo_actuator_free(self, answer->asked) - answer->x);
+ const bool follows = size > least && sofo_max(miss, CLEARLY * tolerance + under_way) < fabs(change) &&
+                         gap > tolerance &&
                          (!self->proved || rest_gap > tolerance);
-    if (follows && self->followed && sofo_max(miss, under_way) < fabs(change - self->rest_change) &&
+    if (follows && self->followed && miss < gap && sofo_max(miss, under_way) < fabs(change - self->rest_change) &&
         tells_share(answer, answer->due)) {
         adopt(self, answer, by_share <= by_offset || self->random, settings);
     }
-    self->followed = follows || (self->followed && size <= least && self->high > self->low);
+    self->followed = follows || (self->followed && size <= least && self->high - self->low > least);
     self->rest_u = answer->due;
     self->rest_x = answer->x;
     self->rest_change = sofo_flush(sofo_tame(change));
@@ -240,7 +243,7 @@ static void size_room(sofo_actuator *self, const sofo_answer *answer, double tol
     self->waited = is_short ? sofo_min(self->waited + 1.0, SOFO_VAST) : 0.0;
 }
 
-void sofo_actuator_learn(sofo_actuator *self, const sofo_answer *answer,
+void sofo_actuator_learn(sofo_actuator *self, sofo_answer *answer,
                          const sofo_ratios *settings)
 {
     tell_chance(self, answer, settings);

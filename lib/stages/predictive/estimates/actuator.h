@@ -107,7 +107,7 @@ static inline double sofo_actuator_variance(const sofo_actuator *self)
     return self->random ? 0.5 * self->square : 0.0;
 }
 
-void sofo_actuator_learn(sofo_actuator *self, const sofo_answer *answer,
+void sofo_actuator_learn(sofo_actuator *self, sofo_answer *answer,
                          const sofo_ratios *settings);
 
 #endif

@@ -95,8 +95,9 @@ void sofo_quantiles_visit(const sofo_quantiles *self, size_t m, const sofo_visit
 
 void sofo_quantiles_restart(const sofo_quantiles *self, size_t m, size_t output)
 {
-    for (size_t field = 0; field < SOFO_N_QUANTILE_FIELDS; ++field) {
-        self->ledger.next[field * m + output] = fields[field].initial;
+    static const size_t anew[] = {BLOCKS, PEAK, PEAK + 1, DRIFT, DRIFT + 1, RECORD, RECORD + 1};
+    for (const size_t *field = anew; field < anew + SOFO_LENGTH(anew); ++field) {
+        self->ledger.next[*field * m + output] = fields[*field].initial;
     }
 }
 
