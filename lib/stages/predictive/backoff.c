@@ -250,10 +250,10 @@ static void state_bounds(size_t m, const sofo_outlook *outlook, const sofo_progr
         program->bounds[j] = outlook->bounds->upper[j];
         program->bounds[m + j] = -outlook->bounds->lower[j];
     }
-    if (outlook->magnitudes != NULL && meters->largest_gain > 1.0) {
+    if (outlook->magnitudes != NULL && meters->any_gain) {
         share_gains(outlook->magnitudes, meters->gain);
     }
-    for (size_t j = 0; meters->largest_gain > 1.0 && j < m; ++j) {
+    for (size_t j = 0; meters->any_gain && j < m; ++j) {
         program->base[j] /= meters->gain[j];
         program->bounds[j] /= meters->gain[j];
         program->bounds[m + j] /= meters->gain[j];

@@ -28,27 +28,37 @@ static void pass_turn(sofo_caps *caps, size_t n, const sofo_outlook *outlook,
 }
 
 /*
- * By how much it may be asked for more than it gives. While it has never shown that a shortfall is
- * a ceiling, that is tried now and then: by asking for less, which costs a ceiling nothing, or for
- * more where it gives nothing.
+ * While an agent has never shown that its shortfall is a ceiling, that is tried now and then: by
+ * asking for less, which costs a ceiling nothing, or for more where it gives nothing.
  */
-static double room_of(const sofo_outlook *outlook, size_t i, bool is_refused)
+static bool is_on_trial(const sofo_outlook *outlook, size_t i, bool is_refused)
+{
+    const sofo_actuator *const agent = &outlook->agents->next[i];
+    const uint64_t steps = 1 + 3 * outlook->view->delay + sofo_actuator_lag(agent);
+    const uint64_t round = (uint64_t)sofo_min(agent->waited, UINT32_MAX) / steps;
+    const bool is_due = round % (uint64_t)(2.0 * RECENT) == 2 ||
+                        (!is_refused && round > 2 && (round & (round - 1)) == 0);
+    return is_due && !agent->followed && (!agent->random || is_refused) &&
+           (sofo_is_capped(outlook->view, i) ? !agent->proved : !is_refused);
+}
+
+/* By how much it may be asked for more than it gives. */
+static double room_of(const sofo_outlook *outlook, size_t i, bool is_refused, bool on_trial)
 {
     const sofo_actuator *const agent = &outlook->agents->next[i];
     const double headroom = sofo_headroom_of(outlook->view, outlook->scales, i);
-    const bool is_cap = sofo_is_capped(outlook->view, i);
-    if (agent->waited == 0.0 && !is_refused) {
-        return agent->room > 0.0 ? agent->room : (is_cap ? headroom : INFINITY);
-    }
-    if (agent->random && !is_refused) {
-        return headroom + sqrt(sofo_actuator_variance(agent)) * fabs(sofo_actuator_level(agent) / agent->share);
-    }
-    const uint64_t round = (uint64_t)sofo_min(agent->waited, 1e15) / (1 + 3 * outlook->view->delay + sofo_actuator_lag(agent));
-    const bool tries = !(agent->proved && is_cap) && (round % (uint64_t)(2.0 * RECENT) == 2 || (!is_refused && round > 2 && (round & (round - 1)) == 0)) && !agent->followed;
     if (is_refused) {
-        return tries && is_cap ? sofo_max(2.0 * headroom, NOTHING * outlook->scales->extent[i]) : headroom;
+        return on_trial ? sofo_max(2.0 * headroom, NOTHING * outlook->scales->extent[i]) : headroom;
     }
-    return tries ? sofo_min(CLEARLY * fabs(sofo_actuator_free(agent, agent->asked) - agent->read_x), agent->room) : agent->room;
+    if (agent->room == 0.0) {
+        return sofo_is_capped(outlook->view, i) ? headroom : INFINITY;
+    }
+    if (agent->random && agent->waited > 0.0) {
+        const double spread = sqrt(sofo_actuator_variance(agent)) / sofo_max(fabs(agent->share), NOTHING);
+        return headroom + spread * fabs(sofo_actuator_level(agent));
+    }
+    const double gap = fabs(sofo_actuator_free(agent, agent->asked) - agent->read_x);
+    return on_trial ? sofo_min(CLEARLY * gap, agent->room) : agent->room;
 }
 
 /* The largest size of a setpoint in this direction. */
@@ -64,14 +74,15 @@ static double cap_of(const sofo_outlook *outlook, const sofo_levels *levels, siz
     const double given = is_refused ? sofo_up_to(level, agent->refuses == SOFO_REFUSES_UP ? INFINITY : -INFINITY) : level;
     const double share = sofo_max(fabs(agent->share), NOTHING);
     const double needed = (fabs(given) + agent->offset) / share;
-    const double cap = needed + room_of(outlook, i, is_refused) / share;
+    const bool on_trial = agent->waited > 0.0 && is_on_trial(outlook, i, is_refused);
+ const double cap = needed + room_of(outlook, i, is_refused, on_trial) / share;
     if (levels == NULL) {
         return cap;
     }
     /* The next level must stay within reach, or the input would stick. */
     const double deadband = fabs(outlook->view->deadband[i]);
     const double covering = sofo_level_above(levels, i, sofo_max(needed - deadband, 0.0));
-    return sofo_max(cap, sofo_level_after(levels, i, is_refused ? 0.0 : covering));
+    return sofo_max(cap, on_trial && !is_refused ? covering : sofo_level_after(levels, i, is_refused ? 0.0 : covering));
 }
 
 static void draw(sofo_caps *caps, const sofo_outlook *outlook, const sofo_levels *levels, size_t i)

@@ -129,7 +129,8 @@ static bool try_scaling(sofo_actuator *self, sofo_answer *answer, double toleran
                                 : INFINITY;
     const double miss = (sofo_min(by_share, by_offset) - under_way) / CLOSE;
     const double gap = fabs(sofo_actuator_free(self, answer->asked) - answer->x);
- const bool follows = size > least && sofo_max(miss, CLEARLY * tolerance + under_way) < fabs(change) &&
+ const bool wakes = self->refuses && !gives_nothing(answer);
+ const bool follows = size > least && sofo_max(wakes ? 0.0 : miss, CLEARLY * tolerance + under_way) < fabs(change) &&
                          gap > tolerance &&
                          (!self->proved || rest_gap > tolerance);
     if (follows && self->followed && miss < gap && sofo_max(miss, under_way) < fabs(change - self->rest_change) &&
@@ -149,7 +150,10 @@ static void note_top(sofo_actuator *self, double share)
     self->top_age = share >= (1.0 - NOTHING) * self->top ? 0.0 : self->top_age;
 }
 
-/* No ceiling adds anything, so what it gives beyond the model raises that, up to the setpoint. */
+/*
+ * No ceiling adds anything. So what it gives beyond the model is a share that may come again, and
+ * if it does so at once, it is the new one, up to the setpoint.
+ */
 static void take_excess(sofo_actuator *self, const sofo_answer *answer, double tolerance,
                         const sofo_ratios *settings)
 {
@@ -160,8 +164,12 @@ static void take_excess(sofo_actuator *self, const sofo_answer *answer, double t
     const double full = fabs(self->share) * answer->largest;
     self->offset = sofo_clamp(full - given, 0.0, self->offset);
     if (given > full && self->share < 1.0 && tells_share(answer, answer->asked)) {
-        self->share = sofo_min(ratio_of(answer->x, answer->asked, settings), 1.0);
-        note_top(self, self->share);
+        const double share = sofo_min(ratio_of(answer->x, answer->asked, settings), 1.0);
+        note_top(self, share);
+        if (fabs(self->read_x) > fabs(sofo_actuator_free(self, self->asked)) + tolerance) {
+            self->share = share;
+            self->proved = false;
+        }
     }
 }
 
@@ -169,6 +177,9 @@ static void follow_steady(sofo_actuator *self, const sofo_answer *answer, double
                           const sofo_ratios *settings)
 {
     const double last_gap = sofo_actuator_free(self, self->asked) - self->read_x;
+    const double miss = fabs(sofo_actuator_free(self, answer->asked) - answer->x) + fabs(last_gap);
+    self->proved |= tells_share(answer, answer->asked) && (self->timed || self->high - self->low <= tolerance) &&
+                    miss <= sofo_min(tolerance, NOTHING * CLOSE * fabs(answer->x));
     take_excess(self, answer, tolerance, settings);
     const double gap = sofo_actuator_free(self, answer->asked) - answer->x;
     if ((answer->is_cap || (self->refuses && gives_nothing(answer))) && gap * copysign(1.0, answer->asked) > tolerance) {
@@ -179,9 +190,7 @@ static void follow_steady(sofo_actuator *self, const sofo_answer *answer, double
     const double change = answer->x - self->read_x;
  const double closing = sofo_up_to(last_gap - gap, change - sofo_clamp(change, -tolerance, tolerance));
     self->gap = sofo_up_to(sofo_up_to(gap - RECENT * closing, gap), last_gap);
-    self->proved |= tells_share(answer, answer->asked) && self->high - self->low <= tolerance &&
-                    fabs(gap) + fabs(last_gap) <= sofo_min(tolerance, 0.01 * fabs(answer->x));
-}
+    }
 
 /* A chart of the errors' recent mean tells when a ceiling has come or gone. */
 static void follow_random(sofo_actuator *self, const sofo_answer *answer, double tolerance,
@@ -239,6 +248,7 @@ static void size_room(sofo_actuator *self, const sofo_answer *answer, double tol
     }
     if (self->refuses == direction && answer->x * answer->asked > 0.0 && !gives_nothing(answer)) {
         self->refuses = SOFO_REFUSES_NOTHING;
+ self->room = is_short ? sofo_min(self->room, GATE * answer->headroom) : self->room;
     }
     self->waited = is_short ? sofo_min(self->waited + 1.0, SOFO_VAST) : 0.0;
 }

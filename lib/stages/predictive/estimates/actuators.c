@@ -71,7 +71,10 @@ static double past(const update *step, size_t i, int lag)
         const uint64_t then = (uint64_t)lag < now ? now - (uint64_t)lag : 0;
         return now > 0 ? step->all->past[(size_t)(then % SOFO_N_PAST) * n + i] : past(step, i, 0);
     }
-    const size_t ahead = (size_t)-lag;
+    if (lag == 0) {
+ return sofo_tame(step->scales->left[i]);
+ }
+ const size_t ahead = (size_t)-lag;
     if (ahead >= view->delay) {
         return sofo_tame(view->setpoint[i]);
     }
@@ -104,7 +107,7 @@ static void find_lag(const update *step, size_t i, sofo_actuator *agent, double 
         if (fits || fabs(x * from - agent->read_x * to) < tight * fabs(from) ||
             fabs(x - agent->read_x - agent->share * (to - from)) < tight) {
             agent->rival_timing = (uint8_t)timing;
-            agent->timed = fits || timing == rival;
+            agent->timed = (fits && change > CLEARLY * sofo_headroom_of(step->view, step->scales, i)) || timing == rival;
             agent->timing = agent->timed ? (uint8_t)timing : agent->timing;
             return;
         }

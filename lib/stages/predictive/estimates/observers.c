@@ -35,6 +35,7 @@ static const sofo_member members[] = {
     NUMBER(known, 0.0, 1.0, 0.0),
     NUMBER(suspect, 0.0, 1.0, 0.0),
     NUMBER(rounds, 0.0, 1.0, 0.0),
+ NUMBER(quiet, 0.0, MOST_LAG + 1, 0.0),
  NUMBER(stale, 0.0, 1.0, 0.0),
  NUMBER(lively, 0.0, RECENT + GATE, 0.0),
 };
@@ -138,13 +139,14 @@ static sofo_status gate(update *step, size_t j, double reading, double scale, in
     if (change == 0.0) {
         /* A circuit that carries nothing reads 0, without noise. */
         stale = (self->lively >= RECENT && reading != 0.0) || (self->stale && self->age > MOST_LAG);
-        stale |= has_moved(step->all, j, resolution_of(self, sway));
-        /* It may also be an agent without a reading that does not help. */
+        /* An agent without a reading may not have made its move. */
+        stale |= has_moved(step->all, j, resolution_of(self, sway)) &&
+                 (!step->news->agents->any_unread || self->stale || self->quiet < MOST_LAG);
+        stale &= self->quiet != MOST_LAG || !step->news->agents->any_unread || self->lively >= RECENT;
         const sofo_bounds *const bounds = step->news->bounds;
-        if (stale && self->age == MOST_LAG && step->news->agents->any_unread && bounds != NULL &&
+        if (!stale && self->quiet >= MOST_LAG && bounds != NULL && has_moved(step->all, j, self->rounds ? resolution_of(self, sway) : 0.0) &&
             (self->moved < 0.0 ? reading > bounds->upper[j] : reading < bounds->lower[j])) {
             self->moved = 0.0;
-            stale = false;
         }
     } else if (change < GATE * self->typical && self->age < MOST_LAG) {
         stale = has_moved(step->all, j, GATE * GATE * scale);
@@ -157,6 +159,7 @@ static sofo_status gate(update *step, size_t j, double reading, double scale, in
     }
     self->suspect = !sensible;
     self->stale = stale;
+ self->quiet = change == 0.0 ? (uint8_t)(self->quiet + (self->quiet <= MOST_LAG)) : 0;
     *kind = stale ? SOFO_METER_FROZEN : (sensible ? SOFO_METER_LIVE : SOFO_METER_SUSPECT);
     return SOFO_OK;
 }
@@ -324,7 +327,8 @@ static sofo_status observe(update *step, size_t j)
         pending += move_of(all, context, j, age);
     }
     all->y[j] = self->y = sofo_tame(self->estimate + self->gain * (all->y[j] + pending));
-    all->gain[j] = sofo_max(self->gain, 1.0);
+    all->gain[j] = self->gain;
+ all->any_gain |= self->gain != 1.0;
     all->unknown[j] = !self->known;
     all->n_unknown += !self->known;
     all->largest_gain = sofo_max(all->largest_gain, self->gain);
@@ -374,7 +378,7 @@ sofo_status sofo_observers_update(sofo_observers *self, sofo_problem *problem,
     SOFO_TRY(follow_inputs(self, problem, news));
     self->n_unknown = 0;
     self->largest_gain = 1.0;
-    self->any_unconfirmed = self->any_blind = false;
+    self->any_gain = self->any_unconfirmed = self->any_blind = false;
     memcpy(self->next, self->now, m * sizeof *self->next);
     for (size_t j = 0; j < m; ++j) {
         SOFO_TRY(observe(&step, j));

@@ -29,6 +29,7 @@ typedef struct sofo_observer {
     uint8_t known;     /* It has been read. */
     uint8_t suspect;   /* The last reading made no sense. */
     uint8_t rounds; /* It has stood still through a small move. */
+ uint8_t quiet; /* readings in a row that were the same */
  uint8_t stale; /* The last reading had not answered. */
  uint8_t lively;    /* readings in a row that the model could not have foretold */
 } sofo_observer;
@@ -53,7 +54,8 @@ typedef struct sofo_observers {
     uint8_t *unknown;    /* It has never been read. */
     size_t n_unknown;
     double largest_gain;
-    bool any_unconfirmed;
+    bool any_gain; /* Some gain is not 1. */
+ bool any_unconfirmed;
     bool any_blind; /* Some meter is overdue or frozen. */
 
     /* Scratch. */
