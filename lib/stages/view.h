@@ -43,7 +43,7 @@ typedef struct sofo_view {
     const double *dither;
     size_t delay;
     const double *on_the_way; /* the setpoints of those steps; see sofo_delay */
-    double filter; /* its lag */
+    double filter;            /* its lag */
 
     const sofo_tuning *tuning; /* NULL unless a stage has required it */
     double pace;               /* the share of its last move that the rate limit let through */

@@ -38,8 +38,9 @@ static sofo_status add_output_cost(const sofo_aim *aim, sofo_problem *problem,
     for (size_t j = 0; outlook->scales->exact_goals && j < m; ++j) {
         const double curvature = outlook->view->tuning->of_outputs[j];
         if (curvature > SOFO_TINY && !(meters->n_unknown > 0 && meters->unknown[j])) {
-            program->goals[program->n_goals++] = (sofo_goal){
-                (uint32_t)j, aim->outputs[j] / gain[j], aim->output_gradient[j], gain[j] * curvature};
+            program->goals[program->n_goals++] =
+                (sofo_goal){(uint32_t)j, aim->outputs[j] / gain[j], aim->output_gradient[j],
+                            gain[j] * curvature};
             aim->output_gradient[j] = 0.0;
         }
     }
@@ -59,7 +60,8 @@ static sofo_status find_gradient_in_x(const sofo_aim *aim, sofo_problem *problem
         aim->inputs[i] = agents->share[i] * view->iterate[i] - agents->shortfall[i];
     }
     SOFO_TRY(sofo_check_overflow(context, "the prediction of input", n, aim->inputs));
-    SOFO_TRY(sofo_cost_gradient(context, &problem->input_cost, aim->inputs, NULL, 0, aim->gradient));
+    SOFO_TRY(
+        sofo_cost_gradient(context, &problem->input_cost, aim->inputs, NULL, 0, aim->gradient));
     if (problem->prices != NULL) {
         sofo_add(context, n, problem->prices->values, aim->gradient);
     }

@@ -59,10 +59,11 @@ static sofo_status learn_quantiles(sofo_backoff *margins, sofo_problem *problem,
         interval[j] = observer->interval;
         /* The noise in an innovation does not grow with the wait. */
         const double growth = observer->trust * observer->trust * (wait - observer->interval);
-        stretch[j] = wait > 1.0 ? sqrt((lag[j] + observer->interval + growth) / (lag[j] + 1.0)) : 1.0;
+        stretch[j] =
+            wait > 1.0 ? sqrt((lag[j] + observer->interval + growth) / (lag[j] + 1.0)) : 1.0;
         attention[j] = observer->attention;
         chance[j] += meters->chance[j] / meters->gain[j];
- upset[j] = sofo_tame(upset[j] * meters->gain[j]);
+        upset[j] = sofo_tame(upset[j] * meters->gain[j]);
         slack[j] = (program->bounds[j] - program->base[j]) * meters->gain[j];
         slack[m + j] = (program->bounds[m + j] + program->base[j]) * meters->gain[j];
     }
@@ -89,7 +90,8 @@ static sofo_status learn_quantiles(sofo_backoff *margins, sofo_problem *problem,
 }
 
 SOFO_KERNEL(add_drift,
-            (const sofo_context *context, const sofo_backoff *self, const double *gain, size_t first),
+            (const sofo_context *context, const sofo_backoff *self, const double *gain,
+             size_t first),
             (context, self, gain, first))
 {
     const sofo_backoff margins = *self;

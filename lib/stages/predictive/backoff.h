@@ -21,9 +21,11 @@ typedef struct sofo_backoff {
 } sofo_backoff;
 
 #define SOFO_BACKOFF_ARRAYS(margins, n, m)                                                         \
-    SOFO_QUANTILES_ARRAYS((margins).quantiles, m), SOFO_ARRAY((margins).meters, sofo_size_product(3, m)), SOFO_ARRAY((margins).sides, sofo_size_product(2, m)), \
-        SOFO_ARRAY((margins).spread, n), SOFO_ARRAY((margins).inputs, n),                          \
-        SOFO_ARRAY((margins).variance, m), SOFO_ARRAY((margins).rest, sofo_size_product(2, m)),    \
+    SOFO_QUANTILES_ARRAYS((margins).quantiles, m),                                                 \
+        SOFO_ARRAY((margins).meters, sofo_size_product(3, m)),                                     \
+        SOFO_ARRAY((margins).sides, sofo_size_product(2, m)), SOFO_ARRAY((margins).spread, n),     \
+        SOFO_ARRAY((margins).inputs, n), SOFO_ARRAY((margins).variance, m),                        \
+        SOFO_ARRAY((margins).rest, sofo_size_product(2, m)),                                       \
         SOFO_ARRAY((margins).returns, sofo_size_product(2, m))
 
 /* Writes the program's base, bounds, slopes, spread and discs. */

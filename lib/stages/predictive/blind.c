@@ -8,7 +8,8 @@
 /* By now a meter that is merely late would have answered. */
 static bool is_to_be_tested(const sofo_observer *meter)
 {
-    return meter->state == SOFO_METER_FROZEN && meter->age == sofo_observer_overdue_after(meter) + MOST_LAG;
+    return meter->state == SOFO_METER_FROZEN &&
+           meter->age == sofo_observer_overdue_after(meter) + MOST_LAG;
 }
 
 static sofo_status test_frozen(const sofo_blind *blind, sofo_problem *problem,

@@ -7,8 +7,8 @@
 
 #include "base/refusal.h"
 #include "parts/sets/projection.h"
-#include "stages/predictive/constants.h"
 #include "stages/predictive/backoff.h"
+#include "stages/predictive/constants.h"
 #include "stages/predictive/solver/rows.h"
 
 static double growth(const sofo_outlook *outlook, const double *u, size_t i)
@@ -17,7 +17,9 @@ static double growth(const sofo_outlook *outlook, const double *u, size_t i)
     const sofo_actuator *const agent = &agents->next[i];
     const double expected = agents->share[i] * sofo_tame(u[i]) - agents->shortfall[i];
     const double given = agent->random ? sofo_actuator_expected(agent, agent->asked) : agent->x;
-    const bool may_fail = sofo_is_capped(outlook->view, i) || agent->refuses != SOFO_REFUSES_NOTHING || (agent->room > 0.0 && agent->room < outlook->scales->extent[i]);
+    const bool may_fail = sofo_is_capped(outlook->view, i) ||
+                          agent->refuses != SOFO_REFUSES_NOTHING ||
+                          (agent->room > 0.0 && agent->room < outlook->scales->extent[i]);
     /* What a reserve holds back, the margins have taken care of. */
     const double proved = sofo_up_to(expected, given);
     const double unproved = expected - proved;
@@ -102,7 +104,8 @@ static bool stays_broken(const sofo_outlook *outlook, size_t m)
         const double before = outlook->meters->now[j].y;
         const double now = outlook->meters->next[j].y;
         const double rounding = LEAST_MOVE * outlook->meters->sway[j];
-        any |= sofo_min(before, now) > bounds->upper[j] + rounding || sofo_max(before, now) < bounds->lower[j] - rounding;
+        any |= sofo_min(before, now) > bounds->upper[j] + rounding ||
+               sofo_max(before, now) < bounds->lower[j] - rounding;
     }
     return any;
 }
@@ -121,7 +124,7 @@ sofo_status sofo_interlock_open(sofo_interlock *self, const sofo_outlook *outloo
         return SOFO_OK;
     }
     self->stated = work->program;
- self->is_urgent = stays_broken(outlook, m);
+    self->is_urgent = stays_broken(outlook, m);
     self->penalty = sofo_solver_verdict(work).penalty;
     self->duals.severity = work->duals->severity;
     sofo_copy(n, work->u, self->plan);
@@ -150,7 +153,8 @@ sofo_status sofo_interlock_open(sofo_interlock *self, const sofo_outlook *outloo
 static bool is_untried(const sofo_interlock *self, const sofo_outlook *outlook, size_t i)
 {
     const double more = growth(outlook, self->plan, i);
-    return more != 0.0 && outlook->agents->x[i] * copysign(1.0, more) <= fabs(outlook->view->deadband[i]);
+    return more != 0.0 &&
+           outlook->agents->x[i] * copysign(1.0, more) <= fabs(outlook->view->deadband[i]);
 }
 
 void sofo_interlock_confine(const sofo_interlock *self, const sofo_outlook *outlook,
@@ -161,14 +165,16 @@ void sofo_interlock_confine(const sofo_interlock *self, const sofo_outlook *outl
         const double deferred = growth(outlook, self->plan, i) - self->tried[i];
         const double way = self->plan[i] - from;
         const double to =
-            self->plan[i] - (deferred != 0.0 ? sofo_up_to(deferred / outlook->agents->share[i], way) : 0.0);
+            self->plan[i] -
+            (deferred != 0.0 ? sofo_up_to(deferred / outlook->agents->share[i], way) : 0.0);
         if (!self->is_urgent || deferred + self->tried[i] != 0.0) {
             sofo_window_narrow(problem->window, i, sofo_min(from, to), sofo_max(from, to));
         }
         if (self->program.point != self->plan && is_untried(self, outlook, i)) {
             const double headroom = sofo_headroom_of(outlook->view, outlook->scales, i);
             const double probe = sofo_clamp(to, -headroom, headroom);
-            sofo_window_narrow(problem->window, i, probe > 0.0 ? probe : -INFINITY, probe < 0.0 ? probe : INFINITY);
+            sofo_window_narrow(problem->window, i, probe > 0.0 ? probe : -INFINITY,
+                               probe < 0.0 ? probe : INFINITY);
         }
     }
 }

@@ -11,7 +11,7 @@ typedef struct sofo_interlock {
     double *plan;   /* the solution of that program */
     double penalty; /* the plan's */
     bool is_urgent; /* A limit is broken for a second step, so the others make room meanwhile. */
- double *tried;  /* the part of the plan's growth that is asked for now */
+    double *tried;  /* the part of the plan's growth that is asked for now */
 
     /* Seeks the setpoint nearest to the plan that keeps the limits whether or not that comes. */
     sofo_program program;

@@ -118,9 +118,14 @@ void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work
             k < 2 * m ? margins->sides[k] : outlook->magnitudes->margins[k - 2 * m];
         const size_t j = output_of(work, k);
         const double missing = standing.excess - standing.tolerance;
-        const bool is_sure = outcome->outputs.now[STATE * m + j] == SOFO_LIMIT_UNMET || !outlook->meters->outran[j];
-        const bool unmet = final && is_sure && (missing > margin || (missing > (1.0 - KEPT_MARGIN) * sofo_max(margin - (k < 2 * m ? margins->returns[k] : 0.0), 0.0) &&
-                                                          is_broken_now(work, outlook, k)));
+        const bool is_sure =
+            outcome->outputs.now[STATE * m + j] == SOFO_LIMIT_UNMET || !outlook->meters->outran[j];
+        const bool unmet =
+            final && is_sure &&
+            (missing > margin ||
+             (missing > (1.0 - KEPT_MARGIN) *
+                            sofo_max(margin - (k < 2 * m ? margins->returns[k] : 0.0), 0.0) &&
+              is_broken_now(work, outlook, k)));
         const bool binds = standing.multiplier > 0.0;
         const entry limit = {
             .state = unmet ? SOFO_LIMIT_UNMET : (binds ? SOFO_LIMIT_BINDING : SOFO_LIMIT_FREE),

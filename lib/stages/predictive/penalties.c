@@ -31,7 +31,7 @@ SOFO_KERNEL(find_sizes,
 }
 
 void sofo_penalties_weigh(const sofo_context *context, const sofo_outlook *outlook,
-                       sofo_program *program)
+                          sofo_program *program)
 {
     const size_t m = context->n_outputs;
     const double *const base = program->base;

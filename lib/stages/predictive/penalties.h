@@ -6,6 +6,6 @@
 
 /* Once the program has its norms: writes the sizes, and sees that its worth covers a cure. */
 void sofo_penalties_weigh(const sofo_context *context, const sofo_outlook *outlook,
-                       sofo_program *program);
+                          sofo_program *program);
 
 #endif

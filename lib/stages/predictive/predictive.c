@@ -14,8 +14,7 @@ static sofo_status estimate(sofo_predictor *self, sofo_stages *stages, const sof
     sofo_problem *const problem = &stages->problem;
     const sofo_view *const view = outlook->view;
     SOFO_TRY(sofo_scales_survey(&self->scales, problem, view, &self->program));
-    sofo_actuators_update(&self->agents, problem, view, self->ratios,
-                          &self->scales);
+    sofo_actuators_update(&self->agents, problem, view, self->ratios, &self->scales);
     sofo_caps_draw(&self->caps, &problem->context, outlook, sofo_levels_of(stages));
     sofo_copy(problem->context.n_inputs, self->agents.x, self->shift);
     sofo_add(&problem->context, problem->context.n_inputs, self->agents.shortfall, self->shift);
@@ -181,14 +180,13 @@ static sofo_status plan(void *data, sofo_stages *stages, const sofo_view *view, 
     return SOFO_OK;
 }
 
-#include "/tmp/debug.h"
 static void commit(void *data, sofo_problem *problem, const sofo_view *view)
 {
     sofo_predictor *const self = data;
-    debug(self, problem, view);
+
     sofo_evidence_gather(&self->evidence, &problem->context, view, self->agents.x,
                          self->program.span);
-    sofo_actuators_commit(&self->agents, &problem->context, &self->scales);
+    sofo_actuators_commit(&self->agents, &problem->context);
     sofo_observers_commit(&self->meters, &problem->context, view, self->outcome.steers);
     self->caps.turn = self->caps.next_turn;
     if (problem->risk > 0.0) {
@@ -214,13 +212,14 @@ static void sections(void *data, const sofo_problem *problem, const sofo_visitor
 static sofo_status derive(void *data, sofo_problem *problem, const sofo_tuning *tuning)
 {
     sofo_predictor *const self = data;
-    return sofo_scales_derive(&self->scales, problem, tuning, self->ratios->deadband, self->program.point);
+    return sofo_scales_derive(&self->scales, problem, tuning, self->ratios->deadband,
+                              self->program.point);
 }
 
 static sofo_limit_report report(const void *data, const sofo_problem *problem, size_t output)
 {
-    return sofo_outcome_of_limit(&((const sofo_predictor *)data)->outcome, problem->context.n_outputs,
-                                 output);
+    return sofo_outcome_of_limit(&((const sofo_predictor *)data)->outcome,
+                                 problem->context.n_outputs, output);
 }
 
 static void compliance(const void *data, const sofo_problem *problem, size_t input, double *mean,
@@ -229,7 +228,7 @@ static void compliance(const void *data, const sofo_problem *problem, size_t inp
     const sofo_actuator *const agent = &((const sofo_predictor *)data)->agents.now[input];
     *mean = agent->share;
     *variance = sofo_actuator_variance(agent);
-(void)problem;
+    (void)problem;
 }
 
 static const double *step_sizes(const void *data)
@@ -266,12 +265,13 @@ sofo_status sofo_predictive_allocate(sofo_stages *stages, void **block)
     const size_t m = context->n_outputs;
     const size_t capacity = sofo_row_capacity(n, m);
     SOFO_TRY(sofo_tuning_require(stages));
-    sofo_predictor head = {.ratios = sofo_stage_data(stages, SOFO_SLOT_RATIOS), .work.capacity = capacity};
+    sofo_predictor head = {.ratios = sofo_stage_data(stages, SOFO_SLOT_RATIOS),
+                           .work.capacity = capacity};
     const sofo_array arrays[] = {
         SOFO_SCALES_ARRAYS(head.scales, n, m),
         SOFO_ACTUATORS_ARRAYS(head.agents, n),
-SOFO_CAPS_ARRAYS(head.caps, n),
-SOFO_BLIND_ARRAYS(head.blind, n, m),
+        SOFO_CAPS_ARRAYS(head.caps, n),
+        SOFO_BLIND_ARRAYS(head.blind, n, m),
         SOFO_OBSERVERS_ARRAYS(head.meters, n, m),
         SOFO_BACKOFF_ARRAYS(head.backoff, n, m),
         SOFO_OUTCOME_ARRAYS(head.outcome, m),
@@ -288,7 +288,7 @@ SOFO_BLIND_ARRAYS(head.blind, n, m),
     sofo_predictor *const self = *block;
     self->program.mean = self->agents.share;
     self->program.shift = self->shift;
- self->meters.noise = self->scales.noise;
+    self->meters.noise = self->scales.noise;
     sections(self, &stages->problem, &sofo_clearing);
     return SOFO_OK;
 }

@@ -12,7 +12,7 @@
 
 typedef struct sofo_predictor {
     const sofo_ratios *ratios; /* the host's settings for the agents */
- sofo_scales scales;
+    sofo_scales scales;
     sofo_actuators agents;
     sofo_caps caps;
     sofo_observers meters;

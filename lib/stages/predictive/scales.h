@@ -16,8 +16,8 @@ typedef struct sofo_scales {
     double *alphas;     /* at full compliance; infinite without curvature */
     double *curvatures; /* one over them */
     double *norms;      /* of C's rows in that metric */
-    double *rows; /* their plain lengths */
- double *noise; /* what the inputs' deadbands add to each output */
+    double *rows;       /* their plain lengths */
+    double *noise;      /* what the inputs' deadbands add to each output */
 
     /* This step's. */
     double *extent; /* each input's largest size in the set; 0 if there is none */
@@ -28,7 +28,8 @@ typedef struct sofo_scales {
 #define SOFO_SCALES_ARRAYS(scales, n, m)                                                           \
     SOFO_ARRAY((scales).coupling, n), SOFO_ARRAY((scales).alphas, n),                              \
         SOFO_ARRAY((scales).curvatures, n), SOFO_ARRAY((scales).norms, m),                         \
-        SOFO_ARRAY((scales).extent, n), SOFO_ARRAY((scales).left, n), SOFO_ARRAY((scales).rows, m), SOFO_ARRAY((scales).noise, m)
+        SOFO_ARRAY((scales).extent, n), SOFO_ARRAY((scales).left, n),                              \
+        SOFO_ARRAY((scales).rows, m), SOFO_ARRAY((scales).noise, m)
 
 /* `room` is scratch for the inputs. */
 sofo_status sofo_scales_derive(sofo_scales *scales, sofo_problem *problem,

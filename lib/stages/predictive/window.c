@@ -14,8 +14,10 @@ static void pass_turn(sofo_caps *caps, size_t n, const sofo_outlook *outlook,
                       const sofo_levels *levels)
 {
     size_t at = sofo_smaller((size_t)caps->turn.input, n - 1);
-    const double wait = (double)(outlook->view->delay + sofo_actuator_lag(&outlook->agents->next[at]));
-    const double length = CLEARLY * RECENT + 2.0 * wait + (levels != NULL ? levels->dwell[at] : 0.0);
+    const double wait =
+        (double)(outlook->view->delay + sofo_actuator_lag(&outlook->agents->next[at]));
+    const double length =
+        CLEARLY * RECENT + 2.0 * wait + (levels != NULL ? levels->dwell[at] : 0.0);
     const bool stays = takes_turns(outlook, levels, at) &&
                        (caps->turn.steps < length || outlook->agents->next[at].unread);
     for (size_t tried = 0; !stays && tried < n; ++tried) {
@@ -24,7 +26,8 @@ static void pass_turn(sofo_caps *caps, size_t n, const sofo_outlook *outlook,
             break;
         }
     }
-    caps->next_turn = (sofo_turn){(double)at, stays ? sofo_min(caps->turn.steps + 1.0, SOFO_VAST) : 1.0};
+    caps->next_turn =
+        (sofo_turn){(double)at, stays ? sofo_min(caps->turn.steps + 1.0, SOFO_VAST) : 1.0};
 }
 
 /*
@@ -54,7 +57,8 @@ static double room_of(const sofo_outlook *outlook, size_t i, bool is_refused, bo
         return sofo_is_capped(outlook->view, i) ? headroom : INFINITY;
     }
     if (agent->random && agent->waited > 0.0) {
-        const double spread = sqrt(sofo_actuator_variance(agent)) / sofo_max(fabs(agent->share), NOTHING);
+        const double spread =
+            sqrt(sofo_actuator_variance(agent)) / sofo_max(fabs(agent->share), NOTHING);
         return headroom + spread * fabs(sofo_actuator_level(agent));
     }
     const double gap = fabs(sofo_actuator_free(agent, agent->asked) - agent->read_x);
@@ -71,18 +75,22 @@ static double cap_of(const sofo_outlook *outlook, const sofo_levels *levels, siz
     if (!sofo_is_capped(outlook->view, i) && !agent->random && fabs(agent->rest_x) > fabs(level)) {
         level = agent->rest_x; /* so that it comes to rest, and shows whether it scales */
     }
-    const double given = is_refused ? sofo_up_to(level, agent->refuses == SOFO_REFUSES_UP ? INFINITY : -INFINITY) : level;
+    const double given =
+        is_refused ? sofo_up_to(level, agent->refuses == SOFO_REFUSES_UP ? INFINITY : -INFINITY)
+                   : level;
     const double share = sofo_max(fabs(agent->share), NOTHING);
     const double needed = (fabs(given) + agent->offset) / share;
     const bool on_trial = agent->waited > 0.0 && is_on_trial(outlook, i, is_refused);
- const double cap = needed + room_of(outlook, i, is_refused, on_trial) / share;
+    const double cap = needed + room_of(outlook, i, is_refused, on_trial) / share;
     if (levels == NULL) {
         return cap;
     }
     /* The next level must stay within reach, or the input would stick. */
     const double deadband = fabs(outlook->view->deadband[i]);
     const double covering = sofo_level_above(levels, i, sofo_max(needed - deadband, 0.0));
-    return sofo_max(cap, on_trial && !is_refused ? covering : sofo_level_after(levels, i, is_refused ? 0.0 : covering));
+    return sofo_max(cap, on_trial && !is_refused
+                             ? covering
+                             : sofo_level_after(levels, i, is_refused ? 0.0 : covering));
 }
 
 static void draw(sofo_caps *caps, const sofo_outlook *outlook, const sofo_levels *levels, size_t i)
@@ -95,15 +103,17 @@ static void draw(sofo_caps *caps, const sofo_outlook *outlook, const sofo_levels
     *lower = -cap_of(outlook, levels, i, agent->refuses == SOFO_REFUSES_DOWN);
 
     const double gap = agents->reserve[i];
-    
+
     double kept = gap;
     if (agent->refuses != SOFO_REFUSES_NOTHING && !takes_turns(outlook, levels, i)) {
         /* Nothing may lean on what it has refused, so that is asked only from rest. */
         double *const edge = agent->refuses == SOFO_REFUSES_UP ? upper : lower;
-        if (agent->x * *edge < 0.0 && fabs(agent->x) > fabs(outlook->view->deadband[i]) + LEAST_MOVE * fabs(*edge)) {
+        if (agent->x * *edge < 0.0 &&
+            fabs(agent->x) > fabs(outlook->view->deadband[i]) + LEAST_MOVE * fabs(*edge)) {
             *edge = 0.0;
         } else {
-            const double middle = outlook->scales->extent[i] > 0.0 ? outlook->scales->extent[i] : INFINITY;
+            const double middle =
+                outlook->scales->extent[i] > 0.0 ? outlook->scales->extent[i] : INFINITY;
             kept = sofo_actuator_free(agent, sofo_clamp(*edge, -middle, middle)) - agent->x;
         }
     } else if (gap * agent->share * agent->asked > 0.0) {

@@ -36,7 +36,8 @@ static void restart_mean(sofo_actuator *self, double u, const sofo_ratios *setti
     self->drift = 0.0;
 }
 
-/* What x has changed by that neither a steady share, nor an offset, nor a still ceiling explains. */
+/* What x has changed by that neither a steady share, nor an offset, nor a still ceiling explains.
+ */
 static double unexplained(const sofo_actuator *self, const sofo_answer *answer)
 {
     const double change = answer->x - self->read_x;
@@ -50,7 +51,8 @@ static double unexplained(const sofo_actuator *self, const sofo_answer *answer)
     }
     const double step = answer->due - self->due;
     double rival = sofo_min(fabs(change), fabs(change - self->share * step));
-    rival = sofo_min(rival, fabs(answer->x - sofo_actuator_free(self, answer->asked)) + fabs(self->read_x - sofo_actuator_free(self, self->asked)));
+    rival = sofo_min(rival, fabs(answer->x - sofo_actuator_free(self, answer->asked)) +
+                                fabs(self->read_x - sofo_actuator_free(self, self->asked)));
     if (tells_share(answer, self->due)) {
         rival = sofo_min(rival, fabs(change - self->read_x / self->due * step));
     }
@@ -69,7 +71,9 @@ static void tell_chance(sofo_actuator *self, const sofo_answer *answer, const so
     const double most =
         self->random ? GATE * sqrt(self->square) : settings->upper - settings->lower;
     const double jump = sofo_clamp(miss / u, -most, most);
-    const bool is_event = fabs(miss) > answer->deadband + (LEAST_MOVE + PROBE * sqrt(self->square) * self->random) * fabs(u);
+    const bool is_event =
+        fabs(miss) >
+        answer->deadband + (LEAST_MOVE + PROBE * sqrt(self->square) * self->random) * fabs(u);
     self->events = sofo_flush((1.0 - 1.0 / RECENT) * self->events + is_event);
 
     self->energy += settings->least_weight * (u * u - self->energy);
@@ -82,8 +86,10 @@ static void tell_chance(sofo_actuator *self, const sofo_answer *answer, const so
     const double ratio = ratio_of(answer->x, answer->asked, settings);
     self->mean = sofo_flush(self->mean + (is_held ? NOTHING : 1.0) * weight * (ratio - self->mean));
 
-    const bool random = self->random ? self->events > 1.0 && (self->events < CLEARLY * RECENT || self->reversal > PROBE * self->square)
-                                     : self->events > SIGMAS && self->reversal > CLOSE * self->square;
+    const bool random = self->random
+                            ? self->events > 1.0 && (self->events < CLEARLY * RECENT ||
+                                                     self->reversal > PROBE * self->square)
+                            : self->events > SIGMAS && self->reversal > CLOSE * self->square;
     if (random != self->random) {
         self->share = random ? self->mean : 1.0;
         self->offset = self->gap = self->drift = 0.0;
@@ -102,8 +108,8 @@ static void adopt(sofo_actuator *self, sofo_answer *answer, bool as_share,
         self->offset = sofo_max(fabs(self->share * answer->due) - fabs(answer->x), 0.0);
     }
     answer->asked = answer->due;
- answer->largest = sofo_max(answer->largest, fabs(answer->due));
- self->gap = 0.0;
+    answer->largest = sofo_max(answer->largest, fabs(answer->due));
+    self->gap = 0.0;
     self->proved = false;
 }
 
@@ -129,11 +135,13 @@ static bool try_scaling(sofo_actuator *self, sofo_answer *answer, double toleran
                                 : INFINITY;
     const double miss = (sofo_min(by_share, by_offset) - under_way) / CLOSE;
     const double gap = fabs(sofo_actuator_free(self, answer->asked) - answer->x);
- const bool wakes = self->refuses && !gives_nothing(answer);
- const bool follows = size > least && sofo_max(wakes ? 0.0 : miss, CLEARLY * tolerance + under_way) < fabs(change) &&
-                         gap > tolerance &&
-                         (!self->proved || rest_gap > tolerance);
-    if (follows && self->followed && miss < gap && sofo_max(miss, under_way) < fabs(change - self->rest_change) &&
+    const bool wakes = self->refuses && !gives_nothing(answer);
+    const bool follows =
+        size > least &&
+        sofo_max(wakes ? 0.0 : miss, CLEARLY * tolerance + under_way) < fabs(change) &&
+        gap > tolerance && (!self->proved || rest_gap > tolerance);
+    if (follows && self->followed && miss < gap &&
+        sofo_max(miss, under_way) < fabs(change - self->rest_change) &&
         tells_share(answer, answer->due)) {
         adopt(self, answer, by_share <= by_offset || self->random, settings);
     }
@@ -178,19 +186,22 @@ static void follow_steady(sofo_actuator *self, const sofo_answer *answer, double
 {
     const double last_gap = sofo_actuator_free(self, self->asked) - self->read_x;
     const double miss = fabs(sofo_actuator_free(self, answer->asked) - answer->x) + fabs(last_gap);
-    self->proved |= tells_share(answer, answer->asked) && (self->timed || self->high - self->low <= tolerance) &&
+    self->proved |= tells_share(answer, answer->asked) &&
+                    (self->timed || self->high - self->low <= tolerance) &&
                     miss <= sofo_min(tolerance, NOTHING * CLOSE * fabs(answer->x));
     take_excess(self, answer, tolerance, settings);
     const double gap = sofo_actuator_free(self, answer->asked) - answer->x;
-    if ((answer->is_cap || (self->refuses && gives_nothing(answer))) && gap * copysign(1.0, answer->asked) > tolerance) {
+    if ((answer->is_cap || (self->refuses && gives_nothing(answer))) &&
+        gap * copysign(1.0, answer->asked) > tolerance) {
         self->gap = gap;
         return;
     }
     /* What x is closing by itself is a ramp, and what is new may be a lag. */
     const double change = answer->x - self->read_x;
- const double closing = sofo_up_to(last_gap - gap, change - sofo_clamp(change, -tolerance, tolerance));
+    const double closing =
+        sofo_up_to(last_gap - gap, change - sofo_clamp(change, -tolerance, tolerance));
     self->gap = sofo_up_to(sofo_up_to(gap - RECENT * closing, gap), last_gap);
-    }
+}
 
 /* A chart of the errors' recent mean tells when a ceiling has come or gone. */
 static void follow_random(sofo_actuator *self, const sofo_answer *answer, double tolerance,
@@ -202,11 +213,14 @@ static void follow_random(sofo_actuator *self, const sofo_answer *answer, double
     const double expected = sofo_actuator_expected(self, answer->asked);
     const double error = outwards * (answer->x - expected) / deviation;
     const bool was_held = sofo_actuator_falls_short(self);
-    self->drift = sofo_flush(self->drift + FAST * (sofo_clamp(error, -SIGMAS, SIGMAS) - self->drift));
+    self->drift =
+        sofo_flush(self->drift + FAST * (sofo_clamp(error, -SIGMAS, SIGMAS) - self->drift));
 
     double level = was_held ? expected + FAST * (answer->x - expected) : NAN;
     if (self->drift < -shift) {
-        level = error < -SIGMAS || gives_nothing(answer) ? answer->x : expected + outwards * self->drift * deviation;
+        level = error < -SIGMAS || gives_nothing(answer)
+                    ? answer->x
+                    : expected + outwards * self->drift * deviation;
         self->drift = 0.0;
     } else if (was_held && (self->drift > shift || error > 2.0 * GATE)) {
         level = NAN;
@@ -231,16 +245,18 @@ static void size_room(sofo_actuator *self, const sofo_answer *answer, double tol
                       bool follows)
 {
     const bool is_short = self->held && sofo_actuator_falls_short(self);
-    const bool is_late = (answer->is_cap || self->room < GATE / PROBE * answer->headroom) && !self->random &&
+    const bool is_late = (answer->is_cap || self->room < GATE / PROBE * answer->headroom) &&
+                         !self->random &&
                          fabs(sofo_actuator_free(self, answer->due)) - fabs(answer->x) > tolerance;
-    const bool is_idle = is_short && gives_nothing(answer) &&
-                         fabs(sofo_actuator_level(self)) <= tolerance + NOTHING * fabs(answer->asked);
+    const bool is_idle =
+        is_short && gives_nothing(answer) &&
+        fabs(sofo_actuator_level(self)) <= tolerance + NOTHING * fabs(answer->asked);
     const uint8_t direction = answer->asked > 0.0 ? SOFO_REFUSES_UP : SOFO_REFUSES_DOWN;
     if (is_idle && self->refuses != direction) { /* It will resume where it dropped out. */
         self->room = sofo_max(answer->headroom, fabs(self->x));
         self->refuses = direction;
     } else if (self->room == 0.0 && !is_short && !answer->is_cap) {
- self->room = SOFO_VAST;
+        self->room = SOFO_VAST;
     } else if (follows || !(is_short || is_late)) {
         self->room = sofo_min(2.0 * sofo_max(self->room, answer->headroom), SOFO_VAST);
     } else if (!self->followed && !is_idle) {
@@ -248,13 +264,12 @@ static void size_room(sofo_actuator *self, const sofo_answer *answer, double tol
     }
     if (self->refuses == direction && answer->x * answer->asked > 0.0 && !gives_nothing(answer)) {
         self->refuses = SOFO_REFUSES_NOTHING;
- self->room = is_short ? sofo_min(self->room, GATE * answer->headroom) : self->room;
+        self->room = is_short ? sofo_min(self->room, GATE * answer->headroom) : self->room;
     }
     self->waited = is_short ? sofo_min(self->waited + 1.0, SOFO_VAST) : 0.0;
 }
 
-void sofo_actuator_learn(sofo_actuator *self, sofo_answer *answer,
-                         const sofo_ratios *settings)
+void sofo_actuator_learn(sofo_actuator *self, sofo_answer *answer, const sofo_ratios *settings)
 {
     tell_chance(self, answer, settings);
     const double deviation = sqrt(sofo_actuator_variance(self)) * effective(self, answer->asked);

@@ -12,7 +12,7 @@ typedef struct sofo_actuator {
 
     double in_flight; /* what a learnt lag kept out of that */
 
- /* The last reading, the setpoint that it was due to answer, and the one that it fitted. */
+    /* The last reading, the setpoint that it was due to answer, and the one that it fitted. */
     double read_x;
     double due;
     double asked;
@@ -43,15 +43,15 @@ typedef struct sofo_actuator {
     double low;
     double high;
 
-    uint8_t timing; /* MOST_LAG, plus the steps by which it is later than the stated delay */
- uint8_t rival_timing; /* the one that fitted the last reading */
- uint8_t timed; /* Its last change came just then, and whole. */
- uint8_t random;    /* Its share is drawn anew at each step. */
-    uint8_t proved;    /* It has given just what the model says. */
-    uint8_t held;      /* Its gap is more than noise, and may end at any step. */
-    uint8_t followed;  /* It is off the model, but went along with the last change of u. */
-    uint8_t refuses;   /* the direction in which it gave nothing when last asked */
-    uint8_t suspect;   /* Its last reading was wild. */
+    uint8_t timing;       /* MOST_LAG, plus the steps by which it is later than the stated delay */
+    uint8_t rival_timing; /* the one that fitted the last reading */
+    uint8_t timed;        /* Its last change came just then, and whole. */
+    uint8_t random;       /* Its share is drawn anew at each step. */
+    uint8_t proved;       /* It has given just what the model says. */
+    uint8_t held;         /* Its gap is more than noise, and may end at any step. */
+    uint8_t followed;     /* It is off the model, but went along with the last change of u. */
+    uint8_t refuses;      /* the direction in which it gave nothing when last asked */
+    uint8_t suspect;      /* Its last reading was wild. */
     uint8_t unread;
 } sofo_actuator;
 
@@ -107,7 +107,6 @@ static inline double sofo_actuator_variance(const sofo_actuator *self)
     return self->random ? 0.5 * self->square : 0.0;
 }
 
-void sofo_actuator_learn(sofo_actuator *self, sofo_answer *answer,
-                         const sofo_ratios *settings);
+void sofo_actuator_learn(sofo_actuator *self, sofo_answer *answer, const sofo_ratios *settings);
 
 #endif

@@ -10,7 +10,7 @@
 static const sofo_member members[] = {
     AMOUNT(x),
     AMOUNT(in_flight),
- AMOUNT(read_x),
+    AMOUNT(read_x),
     AMOUNT(due),
     AMOUNT(asked),
     AMOUNT(rest_u),
@@ -33,7 +33,7 @@ static const sofo_member members[] = {
     NUMBER(low, -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0),
     NUMBER(high, -2.0 * SOFO_VAST, 2.0 * SOFO_VAST, 0.0),
     NUMBER(timing, 0.0, 2 * MOST_LAG, MOST_LAG),
- NUMBER(timed, 0.0, 1.0, 0.0),
+    NUMBER(timed, 0.0, 1.0, 0.0),
     NUMBER(rival_timing, 0.0, 2 * MOST_LAG, MOST_LAG),
     NUMBER(random, 0.0, 1.0, 0.0),
     NUMBER(proved, 0.0, 1.0, 0.0),
@@ -71,10 +71,7 @@ static double past(const update *step, size_t i, int lag)
         const uint64_t then = (uint64_t)lag < now ? now - (uint64_t)lag : 0;
         return now > 0 ? step->all->past[(size_t)(then % SOFO_N_PAST) * n + i] : past(step, i, 0);
     }
-    if (lag == 0) {
- return sofo_tame(step->scales->left[i]);
- }
- const size_t ahead = (size_t)-lag;
+    const size_t ahead = (size_t)-lag;
     if (ahead >= view->delay) {
         return sofo_tame(view->setpoint[i]);
     }
@@ -92,6 +89,12 @@ static void find_lag(const update *step, size_t i, sofo_actuator *agent, double 
         change <= fabs(step->view->deadband[i]) + LEAST_MOVE * fabs(x)) {
         return;
     }
+    if (step->scales->left[i] != step->view->answered[i] && step->view->delay > 0) {
+        agent->timed = false; /* The set may have moved it. */
+    }
+    if (step->scales->left[i] != step->view->answered[i]) {
+        return;
+    }
     const int first = MOST_LAG - (int)sofo_smaller(step->view->delay, MOST_LAG);
     const int count = 2 * MOST_LAG + 1 - first;
     const int rival = agent->rival_timing;
@@ -102,12 +105,21 @@ static void find_lag(const update *step, size_t i, sofo_actuator *agent, double 
         const double to = past(step, i, timing - MOST_LAG);
         const double from = past(step, i, timing - MOST_LAG + 1);
         const bool fits = fabs(x - sofo_actuator_free(agent, to)) +
-                              fabs(agent->read_x - sofo_actuator_free(agent, from)) < NOTHING * change;
+                              fabs(agent->read_x - sofo_actuator_free(agent, from)) <
+                          NOTHING * change;
+        /* A ramp fits every lag. */
+        if (timing != agent->timing &&
+            fabs(to - 2.0 * from + past(step, i, timing - MOST_LAG + 2)) <=
+                CLOSE * fabs(to - from)) {
+            continue;
+        }
         const double tight = NOTHING * NOTHING * change;
         if (fits || fabs(x * from - agent->read_x * to) < tight * fabs(from) ||
             fabs(x - agent->read_x - agent->share * (to - from)) < tight) {
             agent->rival_timing = (uint8_t)timing;
-            agent->timed = (fits && change > CLEARLY * sofo_headroom_of(step->view, step->scales, i)) || timing == rival;
+            agent->timed =
+                (fits && change > CLEARLY * sofo_headroom_of(step->view, step->scales, i)) ||
+                timing == rival;
             agent->timing = agent->timed ? (uint8_t)timing : agent->timing;
             return;
         }
@@ -134,17 +146,22 @@ static double match_setpoint(const update *step, size_t i, sofo_actuator *agent,
     const double delay = step->context->step > 0 ? (double)step->view->delay : 0.0;
     const double kept = delay / (delay + 1.0);
     const double sent = sofo_tame(step->view->setpoint[i]);
-    const double left = step->scales->left[i];
     agent->low = sofo_flush(sofo_min(due + kept * sofo_min(agent->low - due, 0.0), sent));
     agent->high = sofo_flush(sofo_max(due + kept * sofo_max(agent->high - due, 0.0), sent));
-        const double fitting =
-        (x + copysign(agent->offset, x)) / (fabs(agent->share) < NOTHING ? 1.0 : agent->share);
-const double plain = agent->timing == MOST_LAG ? left : due;
+
+    /* With a delay, the set of that time shows in the next setpoint. */
+    const double left = step->view->delay == 0 ? sofo_tame(step->scales->left[i]) : due;
+    const double plain = agent->timing == MOST_LAG ? left : due;
     const double chance = SIGMAS * sqrt(sofo_actuator_variance(agent)) * fabs(plain);
-    if ((agent->timed && !agent->random) || !(fabs(x - sofo_actuator_expected(agent, plain)) >= chance)) {
- return isnan(x) || left == step->view->answered[i] ? plain : sofo_clamp(fitting, sofo_min(due, left), sofo_max(due, left));
+    if (!(fabs(x - sofo_actuator_expected(agent, plain)) >= chance)) {
+        return plain;
     }
-    return sofo_clamp(fitting, sofo_min(agent->low, left), sofo_max(agent->high, left));
+    const double least = step->view->delay == 0 ? plain : sofo_up_to(past(step, i, -1), due);
+    const double fitting =
+        (x + copysign(agent->offset, x)) / (fabs(agent->share) < NOTHING ? 1.0 : agent->share);
+    const bool is_timed = agent->timed && !agent->random;
+    return sofo_clamp(fitting, sofo_min(is_timed ? due : agent->low, least),
+                      sofo_max(is_timed ? due : agent->high, least));
 }
 
 /* A reading farther off than the set is wide counts only if the next one is as wild. */
@@ -159,7 +176,8 @@ static bool is_usable(sofo_actuator *agent, double error, double size)
 /* What x has done that neither a reserve nor the interlock was ready for. */
 static double upset_of(const sofo_actuator *agent, const sofo_answer *answer, double expected)
 {
-    const double unheld = agent->top > agent->share ? agent->top * answer->asked : sofo_actuator_free(agent, answer->asked);
+    const double unheld = agent->top > agent->share ? agent->top * answer->asked
+                                                    : sofo_actuator_free(agent, answer->asked);
     const double proved = answer->is_cap ? sofo_up_to(expected, agent->x) : expected;
     return answer->x - sofo_clamp(answer->x, sofo_min(proved, sofo_min(expected, unheld)),
                                   sofo_max(proved, sofo_max(expected, unheld)));
@@ -179,7 +197,7 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
                           .headroom = sofo_headroom_of(view, step->scales, i),
                           .is_cap = sofo_is_capped(view, i),
                           .complies = view->deadband[i] < 0.0 && !sofo_is_capped(view, i)};
-    
+
     answer.asked = match_setpoint(step, i, agent, reading, answer.due);
     const double extent = step->scales->extent[i];
     const bool read =
@@ -193,11 +211,13 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
     const double moved_to = agent->unread && !agent->random ? expected : x;
     all->change[i] = step->context->step > 0 ? moved_to - agent->x : 0.0;
     all->surprise[i] = x - moved_to;
- all->any_surprise |= x != moved_to;
- all->chance[i] = agent->random ? x - expected : 0.0;
+    all->any_surprise |= x != moved_to;
+    all->answered[i] = past(step, i, 0);
+    all->chance[i] = agent->random ? x - expected : 0.0;
     all->upset[i] = read && all->chance[i] == 0.0 ? upset_of(agent, &answer, expected) : 0.0;
     if (read) {
-        const bool may_rise = (agent->share < 1.0 || agent->offset > 0.0) && fabs(x) > fabs(expected);
+        const bool may_rise =
+            (agent->share < 1.0 || agent->offset > 0.0) && fabs(x) > fabs(expected);
         answer.largest = sofo_max(fabs(answer.asked), may_rise ? largest_past(step, i) : 0.0);
         sofo_actuator_learn(agent, &answer, step->settings);
     } else if (agent->waited == 0.0 && (answer.is_cap || agent->room > 0.0)) {
@@ -210,13 +230,20 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
 
     const double unheld = sofo_actuator_free(agent, answer.asked);
     const double gap = unheld - sofo_actuator_expected(agent, answer.asked);
-    const double in_flight = sofo_actuator_lag(agent) > 0 ? sofo_tame(sofo_actuator_expected(agent, past(step, i, 0)) - sofo_actuator_expected(agent, answer.asked)) : 0.0;
+    const double in_flight = sofo_actuator_lag(agent) > 0
+                                 ? sofo_tame(sofo_actuator_expected(agent, past(step, i, 0)) -
+                                             sofo_actuator_expected(agent, answer.asked))
+                                 : 0.0;
     all->change[i] += in_flight - agent->in_flight;
     all->in_flight[i] = agent->in_flight = sofo_flush(in_flight);
     all->x[i] = x + in_flight;
     all->variance[i] = sofo_actuator_variance(agent);
-    /* A share that it has jumped to may come again, and what its variance leaves of that is held. */
-    const double rise = agent->top > 0.0 ? sofo_max(agent->top - agent->share - step->quantile * sqrt(all->variance[i]), 0.0) : 0.0;
+    /* A share that it has jumped to may come again, and what its variance leaves of that is held.
+     */
+    const double rise =
+        agent->top > 0.0
+            ? sofo_max(agent->top - agent->share - step->quantile * sqrt(all->variance[i]), 0.0)
+            : 0.0;
     all->share[i] = agent->share + rise;
     all->shortfall[i] = all->share[i] * answer.asked - unheld + gap;
     all->reserve[i] = (agent->held ? gap : 0.0) + rise * answer.asked;
@@ -224,16 +251,18 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
     all->longest_lag = sofo_larger(all->longest_lag, sofo_actuator_lag(agent));
     all->any_unread |= !read;
     all->any_upset |= all->upset[i] != 0.0;
-    all->any_capped |= all->reserve[i] != 0.0 || (agent->room > 0.0 && agent->room < 2.0 * extent) || agent->refuses != SOFO_REFUSES_NOTHING;
+    all->any_capped |= all->reserve[i] != 0.0 ||
+                       (agent->room > 0.0 && agent->room < 2.0 * extent) ||
+                       agent->refuses != SOFO_REFUSES_NOTHING;
 }
 
 void sofo_actuators_update(sofo_actuators *self, const sofo_problem *problem, const sofo_view *view,
                            const sofo_ratios *settings, const sofo_scales *scales)
 {
     const size_t n = problem->context.n_inputs;
-    const update step = {self,     &problem->context,
-                         view,     settings,
-                         scales,   sofo_gaussian_deviations(problem->risk),
+    const update step = {self,         &problem->context,
+                         view,         settings,
+                         scales,       sofo_gaussian_deviations(problem->risk),
                          problem->risk};
     self->n_random = self->longest_lag = 0;
     self->any_unread = self->any_upset = self->any_surprise = false;
@@ -244,11 +273,10 @@ void sofo_actuators_update(sofo_actuators *self, const sofo_problem *problem, co
     }
 }
 
-void sofo_actuators_commit(sofo_actuators *self, const sofo_context *context,
-                           const sofo_scales *scales)
+void sofo_actuators_commit(sofo_actuators *self, const sofo_context *context)
 {
     const size_t n = context->n_inputs;
-    sofo_copy(n, scales->left, self->past + (size_t)(context->step % SOFO_N_PAST) * n);
+    sofo_copy(n, self->answered, self->past + (size_t)(context->step % SOFO_N_PAST) * n);
     sofo_actuator *const older = self->now;
     self->now = self->next;
     self->next = older;

@@ -25,7 +25,7 @@ static const sofo_member members[] = {
     NUMBER(typical, 0.0, 4.0 * SOFO_VAST, 0.0),
     NUMBER(trust, LEAST_TRUST, 1.0, 1.0),
     NUMBER(blur, 0.0, DBL_MAX, 0.0),
- NUMBER(resolution, 0.0, 8.0 * SOFO_VAST, 0.0),
+    NUMBER(resolution, 0.0, 8.0 * SOFO_VAST, 0.0),
     NUMBER(age, 0.0, SOFO_VAST, 0.0),
     NUMBER(interval, 1.0, SOFO_VAST, 1.0),
     NUMBER(patience, 1.0, SOFO_VAST, 1.0),
@@ -35,9 +35,9 @@ static const sofo_member members[] = {
     NUMBER(known, 0.0, 1.0, 0.0),
     NUMBER(suspect, 0.0, 1.0, 0.0),
     NUMBER(rounds, 0.0, 1.0, 0.0),
- NUMBER(quiet, 0.0, MOST_LAG + 1, 0.0),
- NUMBER(stale, 0.0, 1.0, 0.0),
- NUMBER(lively, 0.0, RECENT + GATE, 0.0),
+    NUMBER(quiet, 0.0, MOST_LAG + 1, 0.0),
+    NUMBER(stale, 0.0, 1.0, 0.0),
+    NUMBER(lively, 0.0, RECENT + GATE, 0.0),
 };
 
 void sofo_observers_visit(const sofo_observers *self, size_t m, const sofo_visitor *visitor)
@@ -90,7 +90,7 @@ typedef struct update {
     sofo_problem *problem;
     const sofo_news *news;
     bool has_reach;
-    
+
 } update;
 
 /*
@@ -101,7 +101,8 @@ static sofo_status makes_sense(update *step, size_t j, double reading, double in
                                bool *verdict)
 {
     if (!step->has_reach) {
-        SOFO_TRY(sofo_multiply_all(step->problem, SOFO_ABSOLUTE, step->news->span, step->all->reach));
+        SOFO_TRY(
+            sofo_multiply_all(step->problem, SOFO_ABSOLUTE, step->news->span, step->all->reach));
         step->has_reach = true;
     }
     const sofo_bounds *const bounds = step->news->bounds;
@@ -115,7 +116,8 @@ static sofo_status makes_sense(update *step, size_t j, double reading, double in
     return SOFO_OK;
 }
 
-/* Whether the agents have surely moved the output by more than `least` since the reading changed. */
+/* Whether the agents have surely moved the output by more than `least` since the reading changed.
+ */
 static bool has_moved(const sofo_observers *all, size_t j, double least)
 {
     const double moved = sofo_max(all->next[j].gain, 1.0) * fabs(all->next[j].moved);
@@ -142,9 +144,11 @@ static sofo_status gate(update *step, size_t j, double reading, double scale, in
         /* An agent without a reading may not have made its move. */
         stale |= has_moved(step->all, j, resolution_of(self, sway)) &&
                  (!step->news->agents->any_unread || self->stale || self->quiet < MOST_LAG);
-        stale &= self->quiet != MOST_LAG || !step->news->agents->any_unread || self->lively >= RECENT;
+        stale &=
+            self->quiet != MOST_LAG || !step->news->agents->any_unread || self->lively >= RECENT;
         const sofo_bounds *const bounds = step->news->bounds;
-        if (!stale && self->quiet >= MOST_LAG && bounds != NULL && has_moved(step->all, j, self->rounds ? resolution_of(self, sway) : 0.0) &&
+        if (!stale && self->quiet >= MOST_LAG && bounds != NULL &&
+            has_moved(step->all, j, self->rounds ? resolution_of(self, sway) : 0.0) &&
             (self->moved < 0.0 ? reading > bounds->upper[j] : reading < bounds->lower[j])) {
             self->moved = 0.0;
         }
@@ -159,7 +163,7 @@ static sofo_status gate(update *step, size_t j, double reading, double scale, in
     }
     self->suspect = !sensible;
     self->stale = stale;
- self->quiet = change == 0.0 ? (uint8_t)(self->quiet + (self->quiet <= MOST_LAG)) : 0;
+    self->quiet = change == 0.0 ? (uint8_t)(self->quiet + (self->quiet <= MOST_LAG)) : 0;
     *kind = stale ? SOFO_METER_FROZEN : (sensible ? SOFO_METER_LIVE : SOFO_METER_SUSPECT);
     return SOFO_OK;
 }
@@ -170,7 +174,9 @@ static void count_reading(sofo_observer *self, double reading, bool is_foretold,
     if (change > 0.0) {
         self->resolution = self->resolution > 0.0 ? sofo_min(self->resolution, change) : change;
     }
-    const int lively = change > 0.0 && fabs(self->moved) <= CLOSE * self->typical + noise ? self->lively + (is_foretold ? -1 : 1) : 0;
+    const int lively = change > 0.0 && fabs(self->moved) <= CLOSE * self->typical + noise
+                           ? self->lively + (is_foretold ? -1 : 1)
+                           : 0;
     self->lively = (uint8_t)sofo_clamp(lively, 0.0, RECENT + GATE);
     self->moved = change > 0.0 ? 0.0 : self->moved;
     self->reading = reading;
@@ -187,15 +193,16 @@ static void correct(const update *step, size_t j, double reading, double scale)
     sofo_observers *const all = step->all;
     sofo_observer *const self = &all->next[j];
     const double least = LEAST_MOVE * all->sway[j];
-    self->rounds |= reading == self->reading ? fabs(self->moved) > least + all->noise[j]
-   : fabs(fabs(reading - self->reading) - self->resolution) < least;
-/* A reading that stands still knows nothing of moves below its resolution. */
+    self->rounds |= reading == self->reading
+                        ? fabs(self->moved) > least + all->noise[j]
+                        : fabs(fabs(reading - self->reading) - self->resolution) < least;
+    /* A reading that stands still knows nothing of moves below its resolution. */
     const double unresolved = reading == self->reading ? self->gain * self->moved : 0.0;
     const double innovation = sofo_tame(reading + unresolved - self->estimate);
     const bool is_jump = fabs(innovation) > GATE * scale;
     const double blur = self->blur;
- double weight = is_jump ? 1.0 : self->trust;
-    double own = innovation; /* the part that is not the chance of agents without a reading */
+    double weight = is_jump ? 1.0 : self->trust;
+    double own = innovation;   /* the part that is not the chance of agents without a reading */
     double usual = innovation; /* that, had the last reading come a step ago */
     if (!is_jump && (self->age > 0.0 || blur > 0.0) && scale > SOFO_TINY) {
         const double prior = uncertainty(self, self->age + 1.0);
@@ -212,8 +219,9 @@ static void correct(const update *step, size_t j, double reading, double scale)
     self->typical = sofo_flush(self->typical + (fabs(usual) - self->typical) / RECENT);
     self->estimate = sofo_flush(sofo_tame(self->estimate + weight * innovation));
     all->innovation[j] = own;
- all->outran[j] = innovation * self->moved > 0.0 && fabs(innovation) < MOST_GAIN * fabs(self->moved);
- all->chance[j] = innovation - own;
+    all->outran[j] =
+        innovation * self->moved > 0.0 && fabs(innovation) < MOST_GAIN * fabs(self->moved);
+    all->chance[j] = innovation - own;
     all->correction[j] = weight * innovation;
     const bool confirms = agreement > 0.0 && fabs(self->innovation) > CLEARLY * fabs(usual);
     if (is_jump && fabs(innovation) > least && !confirms) {
@@ -221,7 +229,10 @@ static void correct(const update *step, size_t j, double reading, double scale)
         all->any_unconfirmed = true;
     }
     self->innovation = sofo_flush(usual);
-    count_reading(self, reading, fabs(innovation) <= least + self->resolution + all->noise[j] + SIGMAS * sqrt(blur), all->noise[j]);
+    count_reading(self, reading,
+                  fabs(innovation) <=
+                      least + self->resolution + all->noise[j] + SIGMAS * sqrt(blur),
+                  all->noise[j]);
 }
 
 /*
@@ -234,8 +245,9 @@ static bool teaches(const sofo_observers *all, size_t j, const sofo_view *view)
     const double usual = GATE * before->typical + LEAST_MOVE * all->sway[j];
     return (before->attention > 0.0 || before->gain != 1.0 || before->timing != 0 ||
             all->next[j].ahead != before->ahead || !(fabs(all->innovation[j]) <= usual)) &&
-           before->known && !view->missing.y[j] && (view->y[j] != view->last_y[j] || !all->next[j].stale) &&
-           !all->next[j].suspect && !before->suspect;
+           before->known && !view->missing.y[j] &&
+           (view->y[j] != view->last_y[j] || !all->next[j].stale) && !all->next[j].suspect &&
+           !before->suspect;
 }
 
 static sofo_fitted learn_response(const sofo_observers *all, const sofo_context *context, size_t j,
@@ -243,9 +255,12 @@ static sofo_fitted learn_response(const sofo_observers *all, const sofo_context 
 {
     const sofo_observer *const before = &all->now[j];
     gather(all, context, j, response->unseen);
-    return sofo_response_learn(response, (sofo_fitted){before->gain, before->timing},
-                               sofo_tame(view->y[j]) - sofo_tame(view->last_y[j]),
-                               before->innovation, LEAST_MOVE * all->sway[j] + all->noise[j] + (before->rounds ? resolution_of(before, all->sway[j]) : 0.0) + (before->attention > 0.0 ? 0.0 : before->typical / before->gain));
+    return sofo_response_learn(
+        response, (sofo_fitted){before->gain, before->timing},
+        sofo_tame(view->y[j]) - sofo_tame(view->last_y[j]), before->innovation,
+        LEAST_MOVE * all->sway[j] + all->noise[j] +
+            (before->rounds ? resolution_of(before, all->sway[j]) : 0.0) +
+            (before->attention > 0.0 ? 0.0 : before->typical / before->gain));
 }
 
 static void refit(const update *step, size_t j, double reading)
@@ -256,8 +271,9 @@ static void refit(const update *step, size_t j, double reading)
         sofo_response trial = all->responses[j];
         const sofo_fitted fitted =
             learn_response(all, &step->problem->context, j, step->news->view, &trial);
-        all->refitted[j] = fitted.timing != self->timing || fabs(fitted.gain - self->gain) > CLOSE * fitted.gain;
- if (fitted.timing != self->timing) {
+        all->refitted[j] =
+            fitted.timing != self->timing || fabs(fitted.gain - self->gain) > CLOSE * fitted.gain;
+        if (fitted.timing != self->timing) {
             self->timing = (uint8_t)fitted.timing;
             self->estimate = reading;
             all->unconfirmed[j] = 0.0;
@@ -274,27 +290,30 @@ static sofo_status observe(update *step, size_t j)
     const sofo_view *const view = step->news->view;
     sofo_observer *const self = &all->next[j];
     const double reading = sofo_tame(view->y[j]);
-    const double ahead = step->news->agents->longest_lag > 0 ? sofo_flush(sofo_tame(all->ahead[j])) : 0.0;
+    const double ahead =
+        step->news->agents->longest_lag > 0 ? sofo_flush(sofo_tame(all->ahead[j])) : 0.0;
     double arrived = self->timing == SOFO_AS_READ ? all->moves[j] - ahead + self->ahead
-                                                      : move_of(all, context, j, self->timing);
+                                                  : move_of(all, context, j, self->timing);
     self->ahead = ahead;
     if (step->news->agents->any_surprise) { /* A reading that has changed since has shown it. */
         const double undone = sofo_up_to(all->surprise[j], -self->moved);
- arrived += undone;
- self->stale &= undone == 0.0;
+        arrived += undone;
+        self->stale &= undone == 0.0;
     }
     self->estimate = sofo_tame(self->estimate + self->gain * arrived);
     self->moved = sofo_flush(sofo_tame(self->moved + arrived));
     all->sway[j] = step->news->sway * step->news->norms[j];
     all->innovation[j] = NAN;
     all->correction[j] = all->unconfirmed[j] = all->chance[j] = 0.0;
- all->refitted[j] = all->outran[j] = false;
+    all->refitted[j] = all->outran[j] = false;
 
     double scale = self->typical;
     if (self->age > 0.0 || step->news->agents->any_unread || self->blur > 0.0) {
         const sofo_output_delays *const delays = step->news->delays;
-        const double lag = (double)sofo_lag_of(self) + (delays != NULL ? (double)delays->steps[j] : 0.0);
-        const double blur = sofo_max(step->news->agents->any_unread ? all->blur[j] : 0.0, self->blur * lag / (lag + 1.0));
+        const double lag =
+            (double)sofo_lag_of(self) + (delays != NULL ? (double)delays->steps[j] : 0.0);
+        const double blur = sofo_max(step->news->agents->any_unread ? all->blur[j] : 0.0,
+                                     self->blur * lag / (lag + 1.0));
         self->blur = sofo_flush(blur);
         scale = sqrt(scale * scale * (uncertainty(self, self->age + 1.0) + 1.0 - self->trust) +
                      self->gain * self->gain * blur);
@@ -312,8 +331,12 @@ static sofo_status observe(update *step, size_t j)
     } else {
         self->age = sofo_min(self->age + 1.0, SOFO_VAST);
         const bool is_due = self->age >= sofo_observer_overdue_after(self);
-        const bool stays = kind == SOFO_METER_OVERDUE && (self->state == SOFO_METER_FROZEN || (self->suspect && self->age < 2.0 * self->patience));
-        self->state = (uint8_t)(stays ? self->state : (is_due || kind == SOFO_METER_SUSPECT ? kind : SOFO_METER_LIVE));
+        const bool stays =
+            kind == SOFO_METER_OVERDUE && (self->state == SOFO_METER_FROZEN ||
+                                           (self->suspect && self->age < 2.0 * self->patience));
+        self->state =
+            (uint8_t)(stays ? self->state
+                            : (is_due || kind == SOFO_METER_SUSPECT ? kind : SOFO_METER_LIVE));
     }
     refit(step, j, reading);
     /* A host that sets another row of C knows better than what was learnt of the old one. */
@@ -328,7 +351,7 @@ static sofo_status observe(update *step, size_t j)
     }
     all->y[j] = self->y = sofo_tame(self->estimate + self->gain * (all->y[j] + pending));
     all->gain[j] = self->gain;
- all->any_gain |= self->gain != 1.0;
+    all->any_gain |= self->gain != 1.0;
     all->unknown[j] = !self->known;
     all->n_unknown += !self->known;
     all->largest_gain = sofo_max(all->largest_gain, self->gain);
@@ -363,7 +386,8 @@ static sofo_status follow_inputs(sofo_observers *self, sofo_problem *problem, co
     for (size_t i = 0; i < context->n_inputs; ++i) {
         const double u = sofo_tame(news->view->answered[i]);
         const sofo_actuator *const agent = &agents->next[i];
-        const double under_way = agent->timed ? 0.0 : agent->share * (agent->high - agent->low) / SIGMAS;
+        const double under_way =
+            agent->timed ? 0.0 : agent->share * (agent->high - agent->low) / SIGMAS;
         self->inputs[i] = agent->unread ? agents->variance[i] * u * u + under_way * under_way : 0.0;
     }
     SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, self->inputs, self->blur));

@@ -31,7 +31,7 @@
 #define SKIPPED 4.0
 /* A long delay gives few samples, and violations in runs. So its k moves twice as fast, and its
  * margin is this much wider. */
-#define DELAY_CAUTION 0.15
+#define DELAY_CAUTION 0.25
 #define LEAST_SHAPE 0.05
 #define MOST_SHAPE 16.0
 #define LONGEST 1e15
@@ -130,7 +130,7 @@ static tail tail_at(double risk)
                 .of_violation = 0.75 / sofo_max(risk, SOFO_TINY),
                 .least_rate = LEAST_RATE * sofo_min(risk, 0.05),
                 .peak_kept = 1.0 - risk,
-.epoch = (uint64_t)sofo_clamp(2.0 / risk, MEMORY, LONGEST)};
+                .epoch = (uint64_t)sofo_clamp(2.0 / risk, MEMORY, LONGEST)};
     law.of_moment = 0.25 * raise(law, law.quantile) / half_moments[doublings];
     return law;
 }
@@ -144,7 +144,8 @@ SOFO_INLINE double follow(tail law, double shape, double error, double variance,
     const double weight =
         law.of_moment * raise(law, share) + (share > 1.0 ? law.of_violation : 0.0);
     const double rise = sofo_min(rate * (exposure * weight - 1.0), LARGEST_RISE);
-    return sofo_clamp(shape * (1.0 + haste * rise), LEAST_SHAPE, MOST_SHAPE);
+    return sofo_clamp(shape * (1.0 + (rise > 0.0 ? haste : 2.0 - haste) * rise), LEAST_SHAPE,
+                      MOST_SHAPE);
 }
 
 SOFO_INLINE double rate_after(tail law, double samples)
@@ -189,7 +190,8 @@ SOFO_KERNEL(sum_drift,
         const double most = sofo_tame(sofo_min(errors.most_sways * errors.sway[j], fabs(band)));
         const double lag = errors.lag[j];
         const double pace = sqrt((lag + 1.0) / sofo_max(age + 1.0, lag + errors.interval[j]));
-        const double drift = counts ? sofo_flush(pace * sofo_clamp(sum + error, -most, most)) : last;
+        const double drift =
+            counts ? sofo_flush(pace * sofo_clamp(sum + error, -most, most)) : last;
         const double weight = counts ? drift_weight(blocks) : 0.0;
         next[SUM * m + j] = ends ? 0.0 : sofo_tame(sum + errors.correction[j]);
         next[AGE * m + j] = ends ? 0.0 : sofo_min(age + 1.0, LONGEST);
@@ -283,7 +285,8 @@ SOFO_KERNEL(keep_to_extreme,
         const double old = now[OLD_EXTREME * m + j];
         const double beyond = sofo_tame(sofo_max(seen - sofo_max(extreme, old), 0.0));
         const double record = now[RECORD * m + j];
-        const double overshoot = sofo_max(law.peak_kept * now[OVERSHOOT * m + j], sofo_min(beyond, SURPRISE * record));
+        const double overshoot =
+            sofo_max(law.peak_kept * now[OVERSHOOT * m + j], sofo_min(beyond, SURPRISE * record));
         const double newer = sofo_tame((renews != 0.0 ? seen : sofo_max(extreme, seen)) - moved);
         const double older = sofo_tame((renews != 0.0 ? extreme : old) - moved);
         next[EXTREME * m + j] = sofo_flush(newer);
@@ -292,9 +295,9 @@ SOFO_KERNEL(keep_to_extreme,
         next[OVERSHOOT * m + j] = sofo_flush(overshoot);
 
         const double steps = (errors.lag[j] + 1.0) * errors.stretch[j];
-        const double most = sofo_max(sofo_max(newer, older), 0.0) + SURPRISE * overshoot * steps;
+        const double most = sofo_max(sofo_max(newer, older), 0.0) + GATE * overshoot * steps;
         trend[j] *= errors.stretch[j];
-drift[j] = sofo_min(drift[j], most);
+        drift[j] = sofo_min(drift[j], most);
     }
 }
 
@@ -317,29 +320,36 @@ SOFO_KERNEL(learn_chance,
         const double expected = errors.variance[j];
         const double exposure = factors[j];
         const double covered = drift[j] / law.quantile;
-        const double of_drift = sofo_min(now[SQUARE * m + j], covered * covered) / (errors.lag[j] + 1.0);
+        const double of_drift =
+            sofo_min(now[SQUARE * m + j], covered * covered) / (errors.lag[j] + 1.0);
         /* The agents' law is learnt only while it matters beside the drift. */
         const double chances = now[CHANCES * m + j];
         const bool matters = expected > sofo_max(0.01 * of_drift, SOFO_TINY);
         /* A bounded law's edge is blurred by the drift, so the two are judged together. */
-        const double chance = errors.chance[j] + (isnan(errors.innovation[j]) ? 0.0 : errors.innovation[j]);
+        const double chance =
+            errors.chance[j] + (isnan(errors.innovation[j]) ? 0.0 : errors.innovation[j]);
         const double coherence = now[COHERENCE * m + j];
-        const double chance_shape =
-            follow(law, now[(CHANCE + side) * m + j], sign * chance,
-                   sofo_max(coherence, 1.0) * expected + of_drift, exposure,
-                   (matters ? 1.0 : 0.0) * rate_after(law, chances), 1.0);
+        const double chance_shape = follow(law, now[(CHANCE + side) * m + j], sign * chance,
+                                           sofo_max(coherence, 1.0) * expected + of_drift, exposure,
+                                           (matters ? 1.0 : 0.0) * rate_after(law, chances), 1.0);
         next[(CHANCE + side) * m + j] = chance_shape;
         next[CHANCES * m + j] = sofo_min(chances + (matters ? 1.0 : 0.0), LONGEST);
         /* Agents that fall short together add their deviations, not their variances. */
-        const double seen = sofo_min(errors.chance[j] * errors.chance[j] / sofo_max(expected, SOFO_TINY), GATE * GATE * errors.n_random);
-        const double coherent = sofo_min(coherence + (matters ? 1.0 : 0.0) * (seen - coherence) / sofo_min(chances + 2.0, MEMORY), sofo_max(errors.n_random, 1.0));
+        const double seen =
+            sofo_min(errors.chance[j] * errors.chance[j] / sofo_max(expected, SOFO_TINY),
+                     GATE * GATE * errors.n_random);
+        const double coherent = sofo_min(coherence + (matters ? 1.0 : 0.0) * (seen - coherence) /
+                                                         sofo_min(chances + 2.0, MEMORY),
+                                         sofo_max(errors.n_random, 1.0));
         next[COHERENCE * m + j] = sofo_flush(coherent);
-        factors[j] = law.quantile * chance_shape * sqrt(sofo_max(coherent, 1.0) + GATE * errors.n_random / (GATE + chances * chances));
+        factors[j] =
+            law.quantile * chance_shape *
+            sqrt(sofo_max(coherent, 1.0) + GATE * errors.n_random / (GATE + chances * chances));
     }
 }
 
 void sofo_quantiles_learn(sofo_quantiles *self, const sofo_context *context, double risk,
-                       const sofo_errors *errors)
+                          const sofo_errors *errors)
 {
     const tail law = tail_at(risk);
     sum_drift(context, self, errors);

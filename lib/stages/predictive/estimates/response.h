@@ -21,7 +21,7 @@ typedef struct sofo_response {
     double slope;
     double variance;
     double last_move;
- double concentration; /* the sum of the squared shares: one over the number that count */
+    double concentration; /* the sum of the squared shares: one over the number that count */
 
     double unseen[SOFO_N_TIMINGS]; /* the moves since the reading last changed */
 } sofo_response;
