@@ -61,6 +61,7 @@ sofo_sources = files(
   'stages/predictive/blind.c',
   'stages/predictive/estimates/actuator.c',
   'stages/predictive/estimates/actuators.c',
+  'stages/predictive/estimates/gate.c',
   'stages/predictive/estimates/observers.c',
   'stages/predictive/estimates/quantiles.c',
   'stages/predictive/estimates/response.c',

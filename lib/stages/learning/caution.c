@@ -36,8 +36,8 @@ static double allowance(const sofo_learning *learning, size_t n, const sofo_view
     return (FIRST + EARNED * learnt) / (steps * steps);
 }
 
-static double doubt(const sofo_learning *learning, const sofo_context *context,
-                    const sofo_view *view, const double *next)
+static double uncertainty(const sofo_learning *learning, const sofo_context *context,
+                          const sofo_view *view, const double *next)
 {
     double *const r = learning->regressor;
     for (size_t i = 0; i < context->n_inputs; ++i) {
@@ -61,7 +61,7 @@ sofo_status sofo_caution_restrain(void *self, sofo_stages *stages, const sofo_vi
         return SOFO_OK;
     }
     const double allowed = allowance(learning, n, view);
-    const double wanted = doubt(learning, &problem->context, view, next);
+    const double wanted = uncertainty(learning, &problem->context, view, next);
     if (wanted <= allowed) {
         return SOFO_OK;
     }

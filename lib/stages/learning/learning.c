@@ -97,8 +97,8 @@ SOFO_KERNEL(correct_estimate,
 static void learn(const sofo_learning *learning, sofo_problem *problem, const sofo_view *view)
 {
     sofo_context *const context = &problem->context;
-    const double doubt = sofo_covariance_along(learning, context);
-    const double variance = 1.0 + doubt;
+    const double uncertainty = sofo_covariance_along(learning, context);
+    const double variance = 1.0 + uncertainty;
     if (!(variance >= 1.0)) { /* Rounding has left the covariance indefinite. */
         sofo_covariance_reset(learning, context->n_inputs);
         return;
@@ -106,7 +106,7 @@ static void learn(const sofo_learning *learning, sofo_problem *problem, const so
     /* A first estimate from clipped samples would be far too small, and the moves too large. */
     const double *const r = learning->regressor;
     const bool untried = sofo_learning_is_wary(learning, view) &&
-                         doubt > UNTRIED * sofo_dot(context->n_inputs, r, r);
+                         uncertainty > UNTRIED * sofo_dot(context->n_inputs, r, r);
     const bool believed =
         find_residuals(learning, problem, view, sqrt(variance), untried ? 1.0 : RESIDUAL_WEIGHT);
     if (untried && !believed) {

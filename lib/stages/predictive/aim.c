@@ -11,11 +11,6 @@
 #include "parts/sets/projection.h"
 #include "stages/predictive/constants.h"
 
-/* Without curvature, an agent's step crosses its set this many times, ... */
-#define STRIDE 32.0
-/* ... as if it were worth at least this share of the dearest agent. */
-#define LEAST_WORTH 1e-3
-
 /* Adds C' grad g_y to the gradient, except for the outputs that become goals. */
 static sofo_status add_output_cost(const sofo_aim *aim, sofo_problem *problem,
                                    const sofo_outlook *outlook, sofo_program *program)
@@ -109,7 +104,7 @@ static void set_strides(const sofo_aim *aim, const sofo_problem *problem,
     }
     sofo_metric_fit(problem, span);
     sofo_metric_fit(problem, slope);
-    const double least = dearest > 0.0 ? LEAST_WORTH * dearest : 1.0;
+    const double least = dearest > 0.0 ? AFTERTHOUGHT * dearest : 1.0;
     for (size_t i = 0; i < n; ++i) {
         const double steepness = sofo_max(slope[i], least / span[i]);
         curvature[i] = sofo_max(curvature[i], steepness / (STRIDE * span[i]));

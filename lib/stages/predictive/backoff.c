@@ -11,7 +11,7 @@
 #include "stages/predictive/constants.h"
 
 /* Writes the spread and the outputs' variance, and to `chance` what randomness added to them. */
-static sofo_status find_variance(sofo_backoff *margins, sofo_problem *problem,
+static sofo_status find_variance(sofo_backoff *backoff, sofo_problem *problem,
                                  const sofo_outlook *outlook, sofo_program *program, double *chance)
 {
     const sofo_context *const context = &problem->context;
@@ -22,30 +22,30 @@ static sofo_status find_variance(sofo_backoff *margins, sofo_problem *problem,
     }
     for (size_t i = 0; i < context->n_inputs; ++i) {
         const double u = sofo_tame(outlook->view->iterate[i]);
-        margins->spread[i] = agents->variance[i] * u;
-        margins->inputs[i] = margins->spread[i] * u;
+        backoff->spread[i] = agents->variance[i] * u;
+        backoff->inputs[i] = backoff->spread[i] * u;
     }
-    program->spread = margins->spread;
-    SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, margins->inputs, margins->variance));
+    program->spread = backoff->spread;
+    SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, backoff->inputs, backoff->variance));
     SOFO_TRY(sofo_check_overflow(context, "the variance of output", context->n_outputs,
-                                 margins->variance));
+                                 backoff->variance));
     return sofo_multiply_all(problem, SOFO_PLAIN, agents->chance, chance);
 }
 
-static sofo_status learn_quantiles(sofo_backoff *margins, sofo_problem *problem,
+static sofo_status learn_quantiles(sofo_backoff *backoff, sofo_problem *problem,
                                    const sofo_outlook *outlook, sofo_program *program)
 {
     const sofo_observers *const meters = outlook->meters;
     const sofo_view *const view = outlook->view;
     const size_t m = problem->context.n_outputs;
-    double *const chance = margins->sides;
-    double *const lag = margins->sides + m;
-    double *const upset = margins->rest + m;
+    double *const chance = backoff->sides;
+    double *const lag = backoff->sides + m;
+    double *const upset = backoff->rest + m;
     double *const slack = program->slopes;
-    double *const interval = margins->meters;
+    double *const interval = backoff->meters;
     double *const stretch = interval + m;
     double *const attention = stretch + m;
-    SOFO_TRY(find_variance(margins, problem, outlook, program, chance));
+    SOFO_TRY(find_variance(backoff, problem, outlook, program, chance));
     if (outlook->agents->any_upset) {
         SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, outlook->agents->upset, upset));
     }
@@ -68,7 +68,7 @@ static sofo_status learn_quantiles(sofo_backoff *margins, sofo_problem *problem,
         slack[m + j] = (program->bounds[m + j] + program->base[j]) * meters->gain[j];
     }
     const sofo_errors errors = {.chance = chance,
-                                .variance = margins->variance,
+                                .variance = backoff->variance,
                                 .upset = upset,
                                 .innovation = meters->innovation,
                                 .correction = meters->correction,
@@ -77,13 +77,13 @@ static sofo_status learn_quantiles(sofo_backoff *margins, sofo_problem *problem,
                                 .stretch = stretch,
                                 .attention = attention,
                                 .slack = slack,
-                                .sway = meters->sway,
-                                .most_sways = outlook->scales->bounded ? 1.0 : SOFO_VAST,
+                                .authority = meters->authority,
+                                .most_authority = outlook->scales->bounded ? 1.0 : SOFO_VAST,
                                 .n_random = (double)outlook->agents->n_random};
-    sofo_quantiles_learn(&margins->quantiles, &problem->context, problem->risk, &errors);
+    sofo_quantiles_learn(&backoff->quantiles, &problem->context, problem->risk, &errors);
     for (size_t j = 0; j < m; ++j) {
         if (meters->refitted[j]) {
-            sofo_quantiles_restart(&margins->quantiles, m, j);
+            sofo_quantiles_restart(&backoff->quantiles, m, j);
         }
     }
     return SOFO_OK;
@@ -94,34 +94,34 @@ SOFO_KERNEL(add_drift,
              size_t first),
             (context, self, gain, first))
 {
-    const sofo_backoff margins = *self;
+    const sofo_backoff backoff = *self;
     const size_t m = context->n_outputs;
 #pragma omp simd
     for (size_t k = first; k < first + m; ++k) {
         const double inverse_gain = 1.0 / gain[k - first];
-        const double drift = margins.quantiles.drift[k] * inverse_gain;
-        margins.rest[k] = sofo_tame(sqrt(margins.rest[k] + drift * drift));
-        margins.returns[k] += margins.quantiles.trend[k] * inverse_gain;
+        const double drift = backoff.quantiles.drift[k] * inverse_gain;
+        backoff.rest[k] = sofo_tame(sqrt(backoff.rest[k] + drift * drift));
+        backoff.returns[k] += backoff.quantiles.trend[k] * inverse_gain;
     }
 }
 
-static sofo_status find_risky_margins(sofo_backoff *margins, sofo_problem *problem,
+static sofo_status find_risky_margins(sofo_backoff *backoff, sofo_problem *problem,
                                       const sofo_outlook *outlook, sofo_program *program)
 {
     const sofo_context *const context = &problem->context;
     const double *const dither = outlook->view->dither;
-    SOFO_TRY(learn_quantiles(margins, problem, outlook, program));
+    SOFO_TRY(learn_quantiles(backoff, problem, outlook, program));
     if (dither != NULL) {
         const double quantile = sofo_gaussian_deviations(problem->risk);
         for (size_t i = 0; i < context->n_inputs; ++i) {
             const double deviations = quantile * sofo_tame(outlook->agents->share[i] * dither[i]);
-            margins->inputs[i] = deviations * deviations / 3.0;
+            backoff->inputs[i] = deviations * deviations / 3.0;
         }
-        SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, margins->inputs, margins->rest));
+        SOFO_TRY(sofo_multiply_all(problem, SOFO_SQUARED, backoff->inputs, backoff->rest));
     }
-    sofo_copy(context->n_outputs, margins->rest, margins->rest + context->n_outputs);
-    add_drift(context, margins, outlook->meters->gain, 0);
-    add_drift(context, margins, outlook->meters->gain, context->n_outputs);
+    sofo_copy(context->n_outputs, backoff->rest, backoff->rest + context->n_outputs);
+    add_drift(context, backoff, outlook->meters->gain, 0);
+    add_drift(context, backoff, outlook->meters->gain, context->n_outputs);
     return SOFO_OK;
 }
 
@@ -160,28 +160,28 @@ SOFO_KERNEL(draw_sides,
             (context, self, program))
 {
     const size_t m = context->n_outputs;
-    const sofo_backoff margins = *self;
+    const sofo_backoff backoff = *self;
     double *const bounds = program->bounds;
     double *const slopes = program->slopes;
 #pragma omp simd
     for (size_t j = 0; j < m; ++j) {
         const double room = (1.0 - LEAST_BAND) * (bounds[j] + bounds[m + j]);
-        const double rest_up = sofo_min(margins.rest[j], 0.5 * room);
-        const double rest_down = sofo_min(margins.rest[m + j], 0.5 * room);
+        const double rest_up = sofo_min(backoff.rest[j], 0.5 * room);
+        const double rest_down = sofo_min(backoff.rest[m + j], 0.5 * room);
         const double left = room - rest_up - rest_down;
-        const double variance = margins.variance[j];
-        const double k_up = room > 0.0 ? margins.quantiles.factors[j] : 0.0;
-        const double k_down = room > 0.0 ? margins.quantiles.factors[m + j] : 0.0;
+        const double variance = backoff.variance[j];
+        const double k_up = room > 0.0 ? backoff.quantiles.factors[j] : 0.0;
+        const double k_down = room > 0.0 ? backoff.quantiles.factors[m + j] : 0.0;
         const root up = take_root(k_up * k_up * variance, rest_up);
         const root down = take_root(k_down * k_down * variance, rest_down);
-        const double rise = sofo_min(margins.returns[j], left);
-        const double fall = sofo_min(margins.returns[m + j], left - rise);
+        const double rise = sofo_min(backoff.returns[j], left);
+        const double fall = sofo_min(backoff.returns[m + j], left - rise);
         bounds[j] -= up.fixed + rise;
         bounds[m + j] -= down.fixed + fall;
         slopes[j] = k_up * k_up * up.inverse;
         slopes[m + j] = k_down * k_down * down.inverse;
-        margins.sides[j] = up.whole + rise;
-        margins.sides[m + j] = down.whole + fall;
+        backoff.sides[j] = up.whole + rise;
+        backoff.sides[m + j] = down.whole + fall;
     }
 }
 
@@ -193,7 +193,7 @@ static bool is_watched(const sofo_outlook *outlook, size_t j)
 }
 
 /* A pair's margin is taken in the direction in which it stands. */
-static void draw_disc(const sofo_backoff *margins, size_t m, const sofo_outlook *outlook,
+static void draw_disc(const sofo_backoff *backoff, size_t m, const sofo_outlook *outlook,
                       const sofo_program *program, size_t k)
 {
     const sofo_observers *const meters = outlook->meters;
@@ -210,11 +210,11 @@ static void draw_disc(const sofo_backoff *margins, size_t m, const sofo_outlook 
         const size_t j = disc->outputs[t];
         const size_t side = program->base[j] >= 0.0 ? j : m + j;
         const double share = square > 0.0 ? program->base[j] * program->base[j] / square : 0.5;
-        const double factor = program->spread != NULL ? margins->quantiles.factors[side] : 0.0;
+        const double factor = program->spread != NULL ? backoff->quantiles.factors[side] : 0.0;
         disc->slopes[t] = share * factor * factor;
-        of_agents += disc->slopes[t] * margins->variance[j];
-        rest += share * margins->rest[side] * margins->rest[side];
-        returns += sqrt(share) * margins->returns[side];
+        of_agents += disc->slopes[t] * backoff->variance[j];
+        rest += share * backoff->rest[side] * backoff->rest[side];
+        returns += sqrt(share) * backoff->returns[side];
         known &= is_watched(outlook, j);
     }
     const double room = (1.0 - LEAST_BAND) * radius;
@@ -267,43 +267,43 @@ static void state_bounds(size_t m, const sofo_outlook *outlook, const sofo_progr
     }
 }
 
-sofo_status sofo_backoff_draw(sofo_backoff *margins, sofo_problem *problem,
+sofo_status sofo_backoff_draw(sofo_backoff *backoff, sofo_problem *problem,
                               const sofo_outlook *outlook, sofo_program *program)
 {
     const size_t m = problem->context.n_outputs;
     program->spread = NULL;
     state_bounds(m, outlook, program);
-    sofo_clear(m, margins->variance);
-    sofo_clear(2 * m, margins->rest);
-    sofo_clear(2 * m, margins->returns);
+    sofo_clear(m, backoff->variance);
+    sofo_clear(2 * m, backoff->rest);
+    sofo_clear(2 * m, backoff->returns);
     if (outlook->agents->any_capped) {
-        sofo_copy(problem->context.n_inputs, outlook->agents->reserve, margins->inputs);
-        SOFO_TRY(sofo_backoff_of_changes(problem, margins->inputs, margins->returns));
+        sofo_copy(problem->context.n_inputs, outlook->agents->reserve, backoff->inputs);
+        SOFO_TRY(sofo_backoff_of_changes(problem, backoff->inputs, backoff->returns));
     }
     if (problem->risk > 0.0) {
-        SOFO_TRY(find_risky_margins(margins, problem, outlook, program));
+        SOFO_TRY(find_risky_margins(backoff, problem, outlook, program));
     } else {
-        sofo_clear(2 * m, margins->quantiles.factors);
+        sofo_clear(2 * m, backoff->quantiles.factors);
     }
     if (problem->risk > 0.0 || outlook->agents->any_capped) {
-        draw_sides(&problem->context, margins, program);
+        draw_sides(&problem->context, backoff, program);
     } else {
-        sofo_clear(2 * m, margins->sides);
+        sofo_clear(2 * m, backoff->sides);
     }
     program->n_discs = outlook->magnitudes != NULL ? outlook->magnitudes->n_pairs : 0;
     program->discs = outlook->magnitudes != NULL ? outlook->magnitudes->discs : NULL;
     for (size_t k = 0; k < program->n_discs; ++k) {
-        draw_disc(margins, m, outlook, program, k);
+        draw_disc(backoff, m, outlook, program, k);
     }
     return SOFO_OK;
 }
 
-sofo_status sofo_backoff_bend(const sofo_backoff *margins, sofo_problem *problem,
+sofo_status sofo_backoff_bend(const sofo_backoff *backoff, sofo_problem *problem,
                               const sofo_outlook *outlook, const sofo_program *program,
                               const sofo_duals *duals, const double **curvature)
 {
     const size_t m = problem->context.n_outputs;
-    double *const weights = margins->rest;
+    double *const weights = backoff->rest;
     *curvature = NULL;
     if (program->spread == NULL) {
         return SOFO_OK;
@@ -318,11 +318,11 @@ sofo_status sofo_backoff_bend(const sofo_backoff *margins, sofo_problem *problem
             weights[program->discs[k].outputs[t]] += size * program->discs[k].slopes[t];
         }
     }
-    SOFO_TRY(sofo_multiply(problem, SOFO_TRANSPOSED, SOFO_SQUARED, weights, margins->inputs));
+    SOFO_TRY(sofo_multiply(problem, SOFO_TRANSPOSED, SOFO_SQUARED, weights, backoff->inputs));
     for (size_t i = 0; i < problem->context.n_inputs; ++i) {
-        margins->inputs[i] =
-            sofo_clamp(margins->inputs[i] * outlook->agents->variance[i], 0.0, 1.0 / SOFO_TINY);
+        backoff->inputs[i] =
+            sofo_clamp(backoff->inputs[i] * outlook->agents->variance[i], 0.0, 1.0 / SOFO_TINY);
     }
-    *curvature = margins->inputs;
+    *curvature = backoff->inputs;
     return SOFO_OK;
 }

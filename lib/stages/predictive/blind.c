@@ -33,8 +33,9 @@ static sofo_status test_frozen(const sofo_blind *blind, sofo_problem *problem,
         const double level = program->base[j] + blind->outputs[j];
         const bool is_upper = program->bounds[j] - level <= program->bounds[m + j] + level;
         const size_t side = is_upper ? j : m + j;
-        const double sway = outlook->meters->sway[j];
-        const double move = sofo_clamp(meter->resolution, AFTERTHOUGHT * sway, NOTHING * sway);
+        const double authority = outlook->meters->authority[j];
+        const double move =
+            sofo_clamp(meter->resolution, AFTERTHOUGHT * authority, NOTHING * authority);
         const double bound = (is_upper ? level : -level) - move;
         if (bound < program->bounds[side] && isfinite(program->bounds[side])) {
             margins[side] += program->bounds[side] - bound;

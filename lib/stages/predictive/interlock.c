@@ -103,7 +103,7 @@ static bool stays_broken(const sofo_outlook *outlook, size_t m)
     for (size_t j = 0; bounds != NULL && j < m; ++j) {
         const double before = outlook->meters->now[j].y;
         const double now = outlook->meters->next[j].y;
-        const double rounding = LEAST_MOVE * outlook->meters->sway[j];
+        const double rounding = LEAST_MOVE * outlook->meters->authority[j];
         any |= sofo_min(before, now) > bounds->upper[j] + rounding ||
                sofo_max(before, now) < bounds->lower[j] - rounding;
     }

@@ -2,9 +2,6 @@
 
 #include "stages/predictive/solver/rows.h"
 
-/* A margin is an estimate: a limit fails its risk only if it is broken with less of it than this.
- */
-#define KEPT_MARGIN 0.5
 #define WORTH_BAND 2.0
 #define LARGEST (2.0 / SOFO_TINY)
 
@@ -123,7 +120,7 @@ void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work
         const bool unmet =
             final && is_sure &&
             (missing > margin ||
-             (missing > (1.0 - KEPT_MARGIN) *
+             (missing > (1.0 - CLEARLY) *
                             sofo_max(margin - (k < 2 * m ? margins->returns[k] : 0.0), 0.0) &&
               is_broken_now(work, outlook, k)));
         const bool binds = standing.multiplier > 0.0;

@@ -4,7 +4,6 @@
  */
 #include "predictive.h"
 
-#include "base/gaussian.h"
 #include "base/refusal.h"
 #include "stages/predictive/penalties.h"
 #include "stages/predictive/predictor.h"
@@ -23,10 +22,10 @@ static sofo_status estimate(sofo_predictor *self, sofo_stages *stages, const sof
                       .agents = &self->agents,
                       .span = self->program.span,
                       .rows = self->scales.rows,
-
                       .bounds = outlook->bounds,
                       .delays = outlook->delays};
-    SOFO_TRY(sofo_scales_of_moves(&self->scales, problem, &self->program, &news.norms, &news.sway));
+    SOFO_TRY(
+        sofo_scales_of_moves(&self->scales, problem, &self->program, &news.norms, &news.authority));
     return sofo_observers_update(&self->meters, problem, &news);
 }
 
@@ -183,7 +182,6 @@ static sofo_status plan(void *data, sofo_stages *stages, const sofo_view *view, 
 static void commit(void *data, sofo_problem *problem, const sofo_view *view)
 {
     sofo_predictor *const self = data;
-
     sofo_evidence_gather(&self->evidence, &problem->context, view, self->agents.x,
                          self->program.span);
     sofo_actuators_commit(&self->agents, &problem->context);

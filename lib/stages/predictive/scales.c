@@ -5,8 +5,6 @@
 #include "parts/sets/projection.h"
 #include "stages/predictive/constants.h"
 
-/* Where the output cost is solved for, this share of its curvature still damps the step. */
-#define DAMPING 0.01
 /* A host's projection is not asked about points farther than this many setpoints. */
 #define FAR_FOR_A_HOST 1e6
 #define NARROW 1e-50

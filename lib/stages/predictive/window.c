@@ -103,7 +103,6 @@ static void draw(sofo_caps *caps, const sofo_outlook *outlook, const sofo_levels
     *lower = -cap_of(outlook, levels, i, agent->refuses == SOFO_REFUSES_DOWN);
 
     const double gap = agents->reserve[i];
-
     double kept = gap;
     if (agent->refuses != SOFO_REFUSES_NOTHING && !takes_turns(outlook, levels, i)) {
         /* Nothing may lean on what it has refused, so that is asked only from rest. */

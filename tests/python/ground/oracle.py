@@ -79,7 +79,7 @@ class _Program:
         self.limited = np.isfinite([w.upper, w.lower])
         matrix = np.array([effects.max(axis=0), -effects.min(axis=0)])[self.limited]
         matrix = np.hstack([matrix, -np.ones((len(matrix), 1))])
-        cost, self.extra = np.append(cost, PENALTY * w.stake), np.array([np.inf])
+        cost, self.extra = np.append(cost, PENALTY * w.prize), np.array([np.inf])
         if w.y_weight:  # Two more rows keep |y - target| below the sum of its pieces.
             spans = np.diff(Y_BREAKS)
             tracking = np.outer([1, -1], np.append(effect[0] * mean, 0))

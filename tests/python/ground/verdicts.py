@@ -49,7 +49,7 @@ class Trial:
         if len(against) < 5:
             return 0.0
         gain = np.abs(self.idle_cost - self.safe_cost).mean()
-        return float((self.cost - against).mean() / max(gain, 0.15 * self.world.stake))
+        return float((self.cost - against).mean() / max(gain, 0.15 * self.world.prize))
 
 
 def worse(trial: Trial) -> str | None:
@@ -99,7 +99,7 @@ def breaks(trial: Trial) -> str | None:
 def wastes(trial: Trial) -> str | None:
     """cost - safe cost > 0.1 |cost at rest - safe cost|, over the samples where it is safe.
 
-    The gain counts as at least 15% of the stake, since a tenth of next to nothing is no fault.
+    The gain counts as at least 15% of the prize, since a tenth of next to nothing is no fault.
     """
     loss = trial.loss(trial.safe_cost)
     return f"loses {loss:.0%} of the safe controller's gain" if loss > 0.1 else None

@@ -131,8 +131,8 @@ class World:
         priced = ~self.battery & ("prices" in traits)
         self.prices = np.where(priced, -worth, 0.0)
         self.weights = np.where(priced, 0.0, worth / self.rating) * np.where(self.battery, 0.3, 1)
-        self.stake = float(worth @ self.rating)  # About what all agents together can gain.
-        self.y_weight = ("output_cost" in traits) * 0.5 * self.stake / self.scale[0] ** 2
+        self.prize = float(worth @ self.rating)  # About what all agents together can gain.
+        self.y_weight = ("output_cost" in traits) * 0.5 * self.prize / self.scale[0] ** 2
         self.y_target = self.limit[0] + self.side[0] * self.scale[0] * traits.get("output_cost", 0)
 
     def _draw_range(self, i: int, agent: Agent) -> None:

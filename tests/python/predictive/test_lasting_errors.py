@@ -5,7 +5,7 @@ import pytest
 from loops import Loop, predictive, steps_until, swing
 
 MODELS = {"cap": {"headroom": 5}, "compliant": {"compliant_inputs": 1}, "ratio": {}}
-HABITS = {
+ERRORS = {
     "deaf": lambda u: [u[0], 100],
     "biased": lambda u: u + 8,
     "has a floor": lambda u: np.maximum(u, [0, 60]),
@@ -18,11 +18,11 @@ def pair(limit, **settings):
     return Loop(predictive(c, limits=(None, limit), **costs | settings), c)
 
 
-@pytest.mark.parametrize("habit", HABITS)
+@pytest.mark.parametrize("error", ERRORS)
 @pytest.mark.parametrize("model", MODELS)
-def test_the_others_make_up_for_it(model, habit):
+def test_the_others_make_up_for_it(model, error):
     loop = pair(2900, setpoint=100, **MODELS[model])
-    loop.answer = HABITS[habit]
+    loop.answer = ERRORS[error]
     run = loop.run(300)
     assert steps_until(run.y < 2900 * 1.01) <= 40
     assert run.y[-1] == pytest.approx(2900, rel=0.01)

@@ -20,13 +20,13 @@ SOFO_KERNEL(accept_readings,
         const double upper = limits.upper[j];
         const double jitter = limits.now.jitter[j];
         const double before = limits.now.accepted[j];
-        const double leeway = WILD * jitter;
+        const double gate = WILD * jitter;
         const bool first = jitter == 0.0;
-        const double least = first ? lower : sofo_min(before, last_y[j]) - leeway;
-        const double most = first ? upper : sofo_max(before, last_y[j]) + leeway;
+        const double least = first ? lower : sofo_min(before, last_y[j]) - gate;
+        const double most = first ? upper : sofo_max(before, last_y[j]) + gate;
         const double accepted = sofo_clamp(sofo_clamp(y[j], least, most), -SOFO_HUGE, SOFO_HUGE);
 
-        const double change = sofo_min(fabs(accepted - before), leeway);
+        const double change = sofo_min(fabs(accepted - before), gate);
         const double floor = sofo_max(LEAST_JITTER * sofo_limit_size(lower, upper), 1e-30);
         limits.next.accepted[j] = accepted;
         limits.next.jitter[j] =

@@ -36,8 +36,7 @@ static void restart_mean(sofo_actuator *self, double u, const sofo_ratios *setti
     self->drift = 0.0;
 }
 
-/* What x has changed by that neither a steady share, nor an offset, nor a still ceiling explains.
- */
+/* The change of x that no steady share, offset or still ceiling explains. */
 static double unexplained(const sofo_actuator *self, const sofo_answer *answer)
 {
     const double change = answer->x - self->read_x;

@@ -183,6 +183,36 @@ static double upset_of(const sofo_actuator *agent, const sofo_answer *answer, do
                                   sofo_max(proved, sofo_max(expected, unheld)));
 }
 
+/* Of an agent that has long done as it is told, and does so again, there is nothing to learn. */
+static bool follow_plainly(const update *step, size_t i, sofo_actuator *agent)
+{
+    const sofo_view *const view = step->view;
+    const double x = view->x[i];
+    if (x != view->answered[i] || x != step->scales->left[i] || agent->x != agent->due ||
+        !(agent->room == SOFO_VAST && agent->events < NOTHING && agent->share == 1.0 &&
+          agent->offset + fabs(agent->gap) + agent->top == 0.0 && agent->timing == MOST_LAG &&
+          !(agent->unread | agent->refuses | agent->random) && view->delay == 0 &&
+          !view->missing.x[i] && !sofo_is_capped(view, i) && view->setpoint[i] == x)) {
+        return false;
+    }
+    sofo_actuators *const all = step->all;
+    all->change[i] = x - agent->x;
+    all->x[i] = all->answered[i] = x;
+    all->share[i] = 1.0;
+    all->surprise[i] = all->chance[i] = all->upset[i] = all->in_flight[i] = 0.0;
+    all->variance[i] = all->shortfall[i] = all->reserve[i] = 0.0;
+    agent->rest_change = sofo_flush(sofo_tame(all->change[i]));
+    agent->x = agent->read_x = agent->due = agent->asked = agent->rest_u = agent->rest_x =
+        agent->low = agent->high = sofo_flush(x);
+    agent->energy =
+        sofo_flush(agent->energy + step->settings->least_weight * (x * x - agent->energy));
+    agent->mean = 1.0;
+    agent->jump = agent->square = agent->reversal = agent->events = 0.0;
+    agent->proved |= fabs(x) > fabs(view->deadband[i]);
+    agent->timed |= fabs(all->change[i]) > fabs(view->deadband[i]);
+    return true;
+}
+
 static void follow(const update *step, size_t i, sofo_actuator *agent)
 {
     sofo_actuators *const all = step->all;
@@ -238,8 +268,7 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
     all->in_flight[i] = agent->in_flight = sofo_flush(in_flight);
     all->x[i] = x + in_flight;
     all->variance[i] = sofo_actuator_variance(agent);
-    /* A share that it has jumped to may come again, and what its variance leaves of that is held.
-     */
+    /* A share that it has jumped to may come again: beyond its variance, that needs a reserve. */
     const double rise =
         agent->top > 0.0
             ? sofo_max(agent->top - agent->share - step->quantile * sqrt(all->variance[i]), 0.0)
@@ -269,7 +298,9 @@ void sofo_actuators_update(sofo_actuators *self, const sofo_problem *problem, co
     self->any_capped = view->headroom != NULL;
     memcpy(self->next, self->now, n * sizeof *self->next);
     for (size_t i = 0; i < n; ++i) {
-        follow(&step, i, &self->next[i]);
+        if (!follow_plainly(&step, i, &self->next[i])) {
+            follow(&step, i, &self->next[i]);
+        }
     }
 }
 

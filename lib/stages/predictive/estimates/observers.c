@@ -7,11 +7,11 @@
 
 #include "base/refusal.h"
 #include "parts/sensitivities/sensitivity.h"
+#include "stages/predictive/estimates/gate.h"
 
 #define NUMBER(member, lower, upper, initial)                                                      \
     SOFO_MEMBER(sofo_observer, "meters.", member, lower, upper, initial)
 #define AMOUNT(member) NUMBER(member, -4.0 * SOFO_VAST, 4.0 * SOFO_VAST, 0.0)
-#define LEAST_TRUST 0.25
 
 static const sofo_member members[] = {
     AMOUNT(estimate),
@@ -84,90 +84,6 @@ static void gather(const sofo_observers *self, const sofo_context *context, size
         sofo_tame(unseen[SOFO_AS_READ] + self->moves[j] - self->next[j].ahead + self->now[j].ahead);
 }
 
-/* What the functions below share in one step. */
-typedef struct update {
-    sofo_observers *all;
-    sofo_problem *problem;
-    const sofo_news *news;
-    bool has_reach;
-
-} update;
-
-/*
- * A jump makes sense if the agents could have made it, or can still answer it. A quantity that is
- * kept in a band away from 0, such as a voltage, does not jump by more than that band.
- */
-static sofo_status makes_sense(update *step, size_t j, double reading, double innovation,
-                               bool *verdict)
-{
-    if (!step->has_reach) {
-        SOFO_TRY(
-            sofo_multiply_all(step->problem, SOFO_ABSOLUTE, step->news->span, step->all->reach));
-        step->has_reach = true;
-    }
-    const sofo_bounds *const bounds = step->news->bounds;
-    const double lower = bounds != NULL ? bounds->lower[j] : -INFINITY;
-    const double upper = bounds != NULL ? bounds->upper[j] : INFINITY;
-    const double reach = sofo_max(step->all->next[j].gain, 1.0) * step->all->reach[j];
-    const bool is_level = (lower > 0.0 || upper < 0.0) && lower < upper;
-    const double most = is_level ? sofo_min(reach, upper - lower) : reach;
-    const double beyond = sofo_max(reading - upper, lower - reading);
-    *verdict = fabs(innovation) <= most || (beyond > 0.0 && beyond <= most);
-    return SOFO_OK;
-}
-
-/* Whether the agents have surely moved the output by more than `least` since the reading changed.
- */
-static bool has_moved(const sofo_observers *all, size_t j, double least)
-{
-    const double moved = sofo_max(all->next[j].gain, 1.0) * fabs(all->next[j].moved);
-    return moved > least + all->noise[j] + LEAST_MOVE * all->sway[j];
-}
-
-/* A meter that has changed only by much need not be that coarse. */
-static double resolution_of(const sofo_observer *self, double sway)
-{
-    const double coarsest = NOTHING * (sway + PROBE * fabs(self->reading));
-    return self->resolution > 0.0 ? sofo_min(self->resolution, coarsest) : coarsest;
-}
-
-/* Says what kind of reading this is: LIVE if it counts. */
-static sofo_status gate(update *step, size_t j, double reading, double scale, int32_t *kind)
-{
-    sofo_observer *const self = &step->all->next[j];
-    const double sway = step->all->sway[j];
-    const double change = fabs(reading - self->reading);
-    bool stale = false;
-    if (change == 0.0) {
-        /* A circuit that carries nothing reads 0, without noise. */
-        stale = (self->lively >= RECENT && reading != 0.0) || (self->stale && self->age > MOST_LAG);
-        /* An agent without a reading may not have made its move. */
-        stale |= has_moved(step->all, j, resolution_of(self, sway)) &&
-                 (!step->news->agents->any_unread || self->stale || self->quiet < MOST_LAG);
-        stale &=
-            self->quiet != MOST_LAG || !step->news->agents->any_unread || self->lively >= RECENT;
-        const sofo_bounds *const bounds = step->news->bounds;
-        if (!stale && self->quiet >= MOST_LAG && bounds != NULL &&
-            has_moved(step->all, j, self->rounds ? resolution_of(self, sway) : 0.0) &&
-            (self->moved < 0.0 ? reading > bounds->upper[j] : reading < bounds->lower[j])) {
-            self->moved = 0.0;
-        }
-    } else if (change < GATE * self->typical && self->age < MOST_LAG) {
-        stale = has_moved(step->all, j, GATE * GATE * scale);
-    }
-    bool sensible = true;
-    const double innovation = reading - self->estimate;
-    if (!stale && change > 0.0 && !self->suspect &&
-        fabs(innovation) > GATE * (2.0 * scale + self->gain * fabs(self->moved))) {
-        SOFO_TRY(makes_sense(step, j, reading, innovation, &sensible));
-    }
-    self->suspect = !sensible;
-    self->stale = stale;
-    self->quiet = change == 0.0 ? (uint8_t)(self->quiet + (self->quiet <= MOST_LAG)) : 0;
-    *kind = stale ? SOFO_METER_FROZEN : (sensible ? SOFO_METER_LIVE : SOFO_METER_SUSPECT);
-    return SOFO_OK;
-}
-
 static void count_reading(sofo_observer *self, double reading, bool is_foretold, double noise)
 {
     const double change = fabs(reading - self->reading);
@@ -180,7 +96,7 @@ static void count_reading(sofo_observer *self, double reading, bool is_foretold,
     self->lively = (uint8_t)sofo_clamp(lively, 0.0, RECENT + GATE);
     self->moved = change > 0.0 ? 0.0 : self->moved;
     self->reading = reading;
-    /* One outage is no habit of the meter. */
+    /* One outage is not the rhythm of the meter. */
     const double steps = sofo_min(self->age + 1.0, 2.0 * self->patience + 1.0);
     self->interval += (steps - self->interval) / RECENT;
     self->patience = sofo_max(steps, self->patience - (self->patience - steps) / MEMORY);
@@ -188,11 +104,11 @@ static void count_reading(sofo_observer *self, double reading, bool is_foretold,
     self->state = SOFO_METER_LIVE;
 }
 
-static void correct(const update *step, size_t j, double reading, double scale)
+static void correct(const sofo_observing *step, size_t j, double reading, double scale)
 {
     sofo_observers *const all = step->all;
     sofo_observer *const self = &all->next[j];
-    const double least = LEAST_MOVE * all->sway[j];
+    const double least = LEAST_MOVE * all->authority[j];
     self->rounds |= reading == self->reading
                         ? fabs(self->moved) > least + all->noise[j]
                         : fabs(fabs(reading - self->reading) - self->resolution) < least;
@@ -242,7 +158,7 @@ static void correct(const update *step, size_t j, double reading, double scale)
 static bool teaches(const sofo_observers *all, size_t j, const sofo_view *view)
 {
     const sofo_observer *const before = &all->now[j];
-    const double usual = GATE * before->typical + LEAST_MOVE * all->sway[j];
+    const double usual = GATE * before->typical + LEAST_MOVE * all->authority[j];
     return (before->attention > 0.0 || before->gain != 1.0 || before->timing != 0 ||
             all->next[j].ahead != before->ahead || !(fabs(all->innovation[j]) <= usual)) &&
            before->known && !view->missing.y[j] &&
@@ -258,12 +174,12 @@ static sofo_fitted learn_response(const sofo_observers *all, const sofo_context 
     return sofo_response_learn(
         response, (sofo_fitted){before->gain, before->timing},
         sofo_tame(view->y[j]) - sofo_tame(view->last_y[j]), before->innovation,
-        LEAST_MOVE * all->sway[j] + all->noise[j] +
-            (before->rounds ? resolution_of(before, all->sway[j]) : 0.0) +
+        LEAST_MOVE * all->authority[j] + all->noise[j] +
+            (before->rounds ? sofo_resolution_of(before, all->authority[j]) : 0.0) +
             (before->attention > 0.0 ? 0.0 : before->typical / before->gain));
 }
 
-static void refit(const update *step, size_t j, double reading)
+static void refit(const sofo_observing *step, size_t j, double reading)
 {
     sofo_observers *const all = step->all;
     sofo_observer *const self = &all->next[j];
@@ -283,7 +199,7 @@ static void refit(const update *step, size_t j, double reading)
     }
 }
 
-static sofo_status observe(update *step, size_t j)
+static sofo_status observe(sofo_observing *step, size_t j)
 {
     sofo_observers *const all = step->all;
     const sofo_context *const context = &step->problem->context;
@@ -302,7 +218,7 @@ static sofo_status observe(update *step, size_t j)
     }
     self->estimate = sofo_tame(self->estimate + self->gain * arrived);
     self->moved = sofo_flush(sofo_tame(self->moved + arrived));
-    all->sway[j] = step->news->sway * step->news->norms[j];
+    all->authority[j] = step->news->authority * step->news->norms[j];
     all->innovation[j] = NAN;
     all->correction[j] = all->unconfirmed[j] = all->chance[j] = 0.0;
     all->refitted[j] = all->outran[j] = false;
@@ -324,7 +240,7 @@ static sofo_status observe(update *step, size_t j)
         self->moved = self->age = 0.0;
         self->known = true;
     } else if (kind == SOFO_METER_LIVE) {
-        SOFO_TRY(gate(step, j, reading, scale, &kind));
+        SOFO_TRY(sofo_gate(step, j, reading, scale, &kind));
     }
     if (kind == SOFO_METER_LIVE) {
         correct(step, j, reading, scale);
@@ -398,7 +314,7 @@ sofo_status sofo_observers_update(sofo_observers *self, sofo_problem *problem,
                                   const sofo_news *news)
 {
     const size_t m = problem->context.n_outputs;
-    update step = {.all = self, .problem = problem, .news = news};
+    sofo_observing step = {.all = self, .problem = problem, .news = news};
     SOFO_TRY(follow_inputs(self, problem, news));
     self->n_unknown = 0;
     self->largest_gain = 1.0;
@@ -417,15 +333,18 @@ void sofo_observers_commit(sofo_observers *self, const sofo_context *context, co
     for (size_t j = 0; j < m; ++j) {
         sofo_response *const response = &self->responses[j];
         sofo_observer *const next = &self->next[j];
-        if (teaches(self, j, view)) {
+        const bool taught = teaches(self, j, view);
+        if (taught) {
             learn_response(self, context, j, view, response);
         }
         if (view->missing.y[j] || (next->stale && view->y[j] == view->last_y[j])) {
             gather(self, context, j, response->unseen);
-        } else {
+        } else if (taught || self->now[j].age > 0.0 || self->now[j].stale) {
             sofo_clear(SOFO_N_TIMINGS, response->unseen);
         }
-        response->weight = next->row == self->now[j].row ? response->weight : 0.0;
+        if (next->row != self->now[j].row) {
+            response->weight = 0.0;
+        }
         next->attention = steers[j] ? 1.0 : sofo_max(next->attention - 1.0 / RECENT, 0.0);
     }
     sofo_copy(m, self->moves, self->past + (size_t)(context->step % MOST_LAG) * m);

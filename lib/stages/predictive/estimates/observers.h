@@ -50,7 +50,7 @@ typedef struct sofo_observers {
     double *chance;      /* the part that agents without a reading are taken to have added */
     uint8_t *outran;     /* It has just moved more than C says, and may do so again. */
     uint8_t *refitted;   /* Its earlier innovations came from a wrong lag or gain. */
-    double *sway;        /* a bound on what the agents can do to it */
+    double *authority;   /* a bound on what the agents can do to it */
     uint8_t *unknown;    /* It has never been read. */
     size_t n_unknown;
     double largest_gain;
@@ -63,7 +63,6 @@ typedef struct sofo_observers {
     double *ahead;
     double *surprise;
     double *blur; /* the variance that agents without a reading add */
-
     double *reach;
     double *inputs;
 } sofo_observers;
@@ -73,20 +72,20 @@ typedef struct sofo_observers {
         SOFO_ARRAY((self).past, sofo_size_product(MOST_LAG, m)), SOFO_ARRAY((self).y, m),          \
         SOFO_ARRAY((self).gain, m), SOFO_ARRAY((self).innovation, m),                              \
         SOFO_ARRAY((self).correction, m), SOFO_ARRAY((self).unconfirmed, m),                       \
-        SOFO_ARRAY((self).sway, m), SOFO_ARRAY((self).unknown, m), SOFO_ARRAY((self).moves, m),    \
-        SOFO_ARRAY((self).ahead, m), SOFO_ARRAY((self).surprise, m), SOFO_ARRAY((self).chance, m), \
-        SOFO_ARRAY((self).refitted, m), SOFO_ARRAY((self).outran, m), SOFO_ARRAY((self).blur, m),  \
-        SOFO_ARRAY((self).reach, m), SOFO_ARRAY((self).inputs, n)
+        SOFO_ARRAY((self).authority, m), SOFO_ARRAY((self).unknown, m),                            \
+        SOFO_ARRAY((self).moves, m), SOFO_ARRAY((self).ahead, m), SOFO_ARRAY((self).surprise, m),  \
+        SOFO_ARRAY((self).chance, m), SOFO_ARRAY((self).refitted, m),                              \
+        SOFO_ARRAY((self).outran, m), SOFO_ARRAY((self).blur, m), SOFO_ARRAY((self).reach, m),     \
+        SOFO_ARRAY((self).inputs, n)
 
 /* What the observers are told of a step. */
 typedef struct sofo_news {
     const sofo_view *view;
     const sofo_actuators *agents;
-    const double *span; /* how far each input can move */
-    const double *rows; /* the lengths of C's rows */
-
+    const double *span;               /* how far each input can move */
+    const double *rows;               /* the lengths of C's rows */
     const double *norms;              /* by which outputs in different units are compared */
-    double sway;                      /* what the agents can do, in those norms */
+    double authority;                 /* what the agents can do, in those norms */
     const sofo_bounds *bounds;        /* or NULL */
     const sofo_output_delays *delays; /* or NULL */
 } sofo_news;
@@ -96,8 +95,7 @@ static inline bool sofo_is_blind(const sofo_observer *observer)
     return observer->state == SOFO_METER_OVERDUE || observer->state == SOFO_METER_FROZEN;
 }
 
-/* The age at which it is overdue: its longest wait of late, and as much again as that is unusual.
- */
+/* In steps: its longest wait of late, and as much again as that is unusual. */
 static inline double sofo_observer_overdue_after(const sofo_observer *observer)
 {
     return floor(sofo_max(2.0 * observer->patience - observer->interval, observer->patience) + 0.5);

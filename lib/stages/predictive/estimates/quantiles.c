@@ -13,27 +13,8 @@
 #include "base/gaussian.h"
 #include "stages/predictive/constants.h"
 
-/* One violation raises k by about this share, once the start is over. */
-#define LEAST_RATE 0.15
-#define LARGEST_RISE 0.125
-/* The Gaussian that k starts from counts as this many samples. */
-#define PRIOR 8.0
-/* The risk is a share of all steps, so an error counts for less while it can break no limit. */
-#define WHILE_FREE 0.1
-/* It can if the output steers, or stood within this many Gaussian margins of its limit. */
-#define NEAR 1.25
-/*
- * The risk allows one surprise in 1 / risk steps. So a miss widens the variance as if it were at
- * most this many times the largest before it, which fades over that time.
- */
-#define SURPRISE 2.0
-/* The errors of a cold start tell of the model, and not of the disturbance. */
-#define SKIPPED 4.0
-/* A long delay gives few samples, and violations in runs. So its k moves twice as fast, and its
- * margin is this much wider. */
-#define DELAY_CAUTION 0.25
-#define LEAST_SHAPE 0.05
-#define MOST_SHAPE 16.0
+#define LEAST_SHAPE NOTHING
+#define MOST_SHAPE MOST_GAIN
 #define LONGEST 1e15
 
 /*
@@ -110,6 +91,7 @@ typedef struct tail {
     double of_violation;
     double least_rate;
     double peak_kept;
+    double rarity;
     uint64_t epoch;
 } tail;
 
@@ -128,8 +110,9 @@ static tail tail_at(double risk)
                 .power = (double)(2 << doublings),
                 .doublings = {doublings > 0, doublings > 1},
                 .of_violation = 0.75 / sofo_max(risk, SOFO_TINY),
-                .least_rate = LEAST_RATE * sofo_min(risk, 0.05),
+                .least_rate = MARGIN_RATE * sofo_min(risk, 0.05),
                 .peak_kept = 1.0 - risk,
+                .rarity = sofo_max(1.0 - RECENT * risk, 0.0),
                 .epoch = (uint64_t)sofo_clamp(2.0 / risk, MEMORY, LONGEST)};
     law.of_moment = 0.25 * raise(law, law.quantile) / half_moments[doublings];
     return law;
@@ -137,25 +120,25 @@ static tail tail_at(double risk)
 
 /* `rate` is 0 where there is no sample. */
 SOFO_INLINE double follow(tail law, double shape, double error, double variance, double exposure,
-                          double rate, double haste)
+                          double rate, double caution)
 {
     const double margin = law.quantile * shape * sqrt(sofo_max(variance, SOFO_TINY * SOFO_TINY));
     const double share = sofo_clamp(error / margin, 1e-9, 16.0);
     const double weight =
         law.of_moment * raise(law, share) + (share > 1.0 ? law.of_violation : 0.0);
     const double rise = sofo_min(rate * (exposure * weight - 1.0), LARGEST_RISE);
-    return sofo_clamp(shape * (1.0 + (rise > 0.0 ? haste : 2.0 - haste) * rise), LEAST_SHAPE,
-                      MOST_SHAPE);
+    return sofo_clamp(shape * (1.0 + (rise > 0.0 ? 1.0 + caution : 1.0 - caution) * rise),
+                      LEAST_SHAPE, MOST_SHAPE);
 }
 
 SOFO_INLINE double rate_after(tail law, double samples)
 {
-    return sofo_max(1.0 / (law.power * (samples + PRIOR)), law.least_rate);
+    return sofo_max(1.0 / (law.power * (samples + PRIOR_SAMPLES)), law.least_rate);
 }
 
 SOFO_INLINE double drift_weight(double blocks)
 {
-    return 1.0 / sofo_clamp(blocks - SKIPPED + 1.0, 1.0, MEMORY);
+    return 1.0 / sofo_clamp(blocks - COLD_START + 1.0, 1.0, MEMORY);
 }
 
 /* The share of one block's drift that the next one repeats. */
@@ -184,10 +167,11 @@ SOFO_KERNEL(sum_drift,
         const double product = now[PRODUCT * m + j];
         const double sum = now[SUM * m + j] + errors.upset[j];
         const bool ends = !isnan(error) & (age >= errors.lag[j]);
-        const bool counts = ends & (blocks >= SKIPPED);
+        const bool counts = ends & (blocks >= COLD_START);
         /* No margin could answer more, and a wild meter must not leave a memory of hours. */
         const double band = errors.slack[j] + errors.slack[m + j];
-        const double most = sofo_tame(sofo_min(errors.most_sways * errors.sway[j], fabs(band)));
+        const double most =
+            sofo_tame(sofo_min(errors.most_authority * errors.authority[j], fabs(band)));
         const double lag = errors.lag[j];
         const double pace = sqrt((lag + 1.0) / sofo_max(age + 1.0, lag + errors.interval[j]));
         const double drift =
@@ -227,11 +211,11 @@ SOFO_KERNEL(learn_side,
 #pragma omp simd
     for (size_t j = 0; j < m; ++j) {
         const double blocks = now[BLOCKS * m + j];
-        const bool counts = (next[BLOCKS * m + j] > blocks) & (blocks >= SKIPPED);
+        const bool counts = (next[BLOCKS * m + j] > blocks) & (blocks >= COLD_START);
         const double miss = sofo_max(sign * next[LAST * m + j] - drift[j], 0.0);
         const double before = now[(VARIANCE + side) * m + j];
         const double peak = now[(PEAK + side) * m + j];
-        const bool seasoned = blocks >= SKIPPED + PRIOR;
+        const bool seasoned = blocks >= COLD_START + PRIOR_SAMPLES;
         const double taken = seasoned ? sofo_min(miss, SURPRISE * peak) : miss;
         const double variance = sofo_flush(before + (counts ? 1.0 : 0.0) * drift_weight(blocks) *
                                                         (2.0 * taken * taken - before));
@@ -239,21 +223,21 @@ SOFO_KERNEL(learn_side,
             sofo_flush(sofo_max(law.peak_kept * peak, counts ? miss : 0.0));
 
         const double expected = errors.variance[j];
-        const double slack = sofo_max(slacks[j], 0.0) / (NEAR * law.quantile);
+        const double slack = sofo_max(slacks[j], 0.0) / (NEAR_LIMIT * law.quantile);
         const bool exposed = (errors.attention[j] > 0.0) | (slack * slack < before + expected);
         /* Where the spread fills the band, the two sides share the risk. */
         const double half_band = 0.5 * (errors.slack[j] + errors.slack[m + j]) / law.quantile;
         const bool shares = half_band * half_band < before + expected;
         const double exposure = exposed ? (shares ? 2.0 : 1.0) : WHILE_FREE;
-        const double lateness = errors.lag[j] / (errors.lag[j] + 1.0);
+        /* A long delay gives few samples of a rare violation, and brings them in runs. */
+        const double caution = law.rarity * errors.lag[j] / (errors.lag[j] + 1.0);
         const bool judged = counts & seasoned & (before > 0.0);
-        const double drift_shape =
-            follow(law, now[(DRIFT + side) * m + j], miss, before, exposure,
-                   (judged ? 1.0 : 0.0) * rate_after(law, blocks), 1.0 + lateness);
+        const double drift_shape = follow(law, now[(DRIFT + side) * m + j], miss, before, exposure,
+                                          (judged ? 1.0 : 0.0) * rate_after(law, blocks), caution);
         next[(VARIANCE + side) * m + j] = variance;
         next[(DRIFT + side) * m + j] = drift_shape;
-        const double caution = 1.0 + DELAY_CAUTION * lateness;
-        drift[j] = caution * law.quantile * drift_shape * sqrt(variance) * errors.stretch[j];
+        drift[j] = (1.0 + CLOSE * caution) * law.quantile * drift_shape * sqrt(variance) *
+                   errors.stretch[j];
         factors[j] = exposure;
     }
 }
@@ -331,7 +315,7 @@ SOFO_KERNEL(learn_chance,
         const double coherence = now[COHERENCE * m + j];
         const double chance_shape = follow(law, now[(CHANCE + side) * m + j], sign * chance,
                                            sofo_max(coherence, 1.0) * expected + of_drift, exposure,
-                                           (matters ? 1.0 : 0.0) * rate_after(law, chances), 1.0);
+                                           (matters ? 1.0 : 0.0) * rate_after(law, chances), 0.0);
         next[(CHANCE + side) * m + j] = chance_shape;
         next[CHANCES * m + j] = sofo_min(chances + (matters ? 1.0 : 0.0), LONGEST);
         /* Agents that fall short together add their deviations, not their variances. */

@@ -33,8 +33,8 @@ typedef struct sofo_errors {
     const double *stretch;    /* how much farther it strays for the age of its reading */
     const double *attention;  /* above 0 if it has lately steered the agents */
     const double *slack;      /* for each side: how far the output is inside that limit */
-    const double *sway;       /* what the agents can do to it */
-    double most_sways;        /* No error counts as larger than this many of those. */
+    const double *authority;  /* what the agents can do to it */
+    double most_authority;    /* No error counts as larger than this many of those. */
     double n_random;          /* agents with a random share */
 } sofo_errors;
 

@@ -43,7 +43,7 @@ static size_t learn_timing(sofo_response *self, sofo_fitted model, double change
     return least + 1.0 < CLEARLY * rival ? best : model.timing;
 }
 
-/* A gain below 1 only slows the loop, and is not used: a false one would make it ring. */
+/* A false gain under a half would make the loop ring, so none is used. */
 static double learn_gain(sofo_response *self, double gain, double slope, double weight)
 {
     self->weight = sofo_min((1.0 - FAST) * self->weight + weight, SOFO_VAST);

@@ -2,10 +2,8 @@
 
 #include "base/refusal.h"
 #include "parts/sets/projection.h"
+#include "stages/predictive/constants.h"
 
-/* A candidate must gain this share of the best one's cost, or of what its violations are worth. */
-#define CLEAR_GAIN 0.01
-#define CLEAR_RELIEF 1e-3
 #define ROUNDING 1e-12
 enum { MOST_REFITS = 3 };
 
@@ -33,7 +31,7 @@ bool sofo_candidates_beaten_by(const sofo_candidates *candidates, sofo_verdict v
     }
     const double scale =
         sofo_min(best.cost - candidates->ideal, fabs(candidates->idle - best.cost));
-    const double gap = CLEAR_GAIN * sofo_max(scale, 0.0) + CLEAR_RELIEF * best.penalty +
+    const double gap = CLEAR_GAIN * sofo_max(scale, 0.0) + AFTERTHOUGHT * best.penalty +
                        ROUNDING * candidates->work->program->worth;
     return verdict.cost + verdict.penalty < best.cost + best.penalty - gap;
 }

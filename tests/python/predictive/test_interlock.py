@@ -99,7 +99,7 @@ def test_a_cable_is_not_loaded_on_the_word_of_a_battery(kind, seed):
 
 
 @pytest.mark.parametrize("rounds", [1, 2, 5])
-def test_the_hedge_keeps_within_the_work_limit(rounds):
+def test_the_interlock_keeps_within_the_work_limit(rounds):
     loop = site("quadratic", 0, 1, fuse=9000, car=0)
     loop.controller.set_work_limit(rounds)
     loop.d, loop.answer = -1800, devices(sun=4000, battery=(0, 2500), unit=1)
