@@ -84,7 +84,7 @@ static void gather(const sofo_observers *self, const sofo_context *context, size
         sofo_tame(unseen[SOFO_AS_READ] + self->moves[j] - self->next[j].ahead + self->now[j].ahead);
 }
 
-static void count_reading(sofo_observer *self, double reading, bool is_foretold, double noise)
+SOFO_INLINE void count_reading(sofo_observer *self, double reading, bool is_foretold, double noise)
 {
     const double change = fabs(reading - self->reading);
     if (change > 0.0) {
@@ -155,7 +155,7 @@ static void correct(const sofo_observing *step, size_t j, double reading, double
  * Whether this step's reading teaches the response. For an output that is far from its limits, and
  * has so far done as C says, only a miss is worth the time.
  */
-static bool teaches(const sofo_observers *all, size_t j, const sofo_view *view)
+SOFO_INLINE bool teaches(const sofo_observers *all, size_t j, const sofo_view *view)
 {
     const sofo_observer *const before = &all->now[j];
     const double usual = GATE * before->typical + LEAST_MOVE * all->authority[j];
@@ -183,20 +183,18 @@ static void refit(const sofo_observing *step, size_t j, double reading)
 {
     sofo_observers *const all = step->all;
     sofo_observer *const self = &all->next[j];
-    if (teaches(all, j, step->news->view)) {
-        sofo_response trial = all->responses[j];
-        const sofo_fitted fitted =
-            learn_response(all, &step->problem->context, j, step->news->view, &trial);
-        all->refitted[j] =
-            fitted.timing != self->timing || fabs(fitted.gain - self->gain) > CLOSE * fitted.gain;
-        if (fitted.timing != self->timing) {
-            self->timing = (uint8_t)fitted.timing;
-            self->estimate = reading;
-            all->unconfirmed[j] = 0.0;
-            count_reading(self, reading, true, 0.0);
-        }
-        self->gain = fitted.gain;
+    sofo_response trial = all->responses[j];
+    const sofo_fitted fitted =
+        learn_response(all, &step->problem->context, j, step->news->view, &trial);
+    all->refitted[j] =
+        fitted.timing != self->timing || fabs(fitted.gain - self->gain) > CLOSE * fitted.gain;
+    if (fitted.timing != self->timing) {
+        self->timing = (uint8_t)fitted.timing;
+        self->estimate = reading;
+        all->unconfirmed[j] = 0.0;
+        count_reading(self, reading, true, 0.0);
     }
+    self->gain = fitted.gain;
 }
 
 static sofo_status observe(sofo_observing *step, size_t j)
@@ -254,7 +252,10 @@ static sofo_status observe(sofo_observing *step, size_t j)
             (uint8_t)(stays ? self->state
                             : (is_due || kind == SOFO_METER_SUSPECT ? kind : SOFO_METER_LIVE));
     }
-    refit(step, j, reading);
+    all->taught[j] = teaches(all, j, view);
+    if (all->taught[j]) {
+        refit(step, j, reading);
+    }
     /* A host that sets another row of C knows better than what was learnt of the old one. */
     if (fabs(step->news->rows[j] - self->row) > PROBE * self->row) {
         self->gain = 1.0;
@@ -333,7 +334,7 @@ void sofo_observers_commit(sofo_observers *self, const sofo_context *context, co
     for (size_t j = 0; j < m; ++j) {
         sofo_response *const response = &self->responses[j];
         sofo_observer *const next = &self->next[j];
-        const bool taught = teaches(self, j, view);
+        const bool taught = self->taught[j];
         if (taught) {
             learn_response(self, context, j, view, response);
         }

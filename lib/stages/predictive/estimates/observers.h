@@ -50,6 +50,7 @@ typedef struct sofo_observers {
     double *chance;      /* the part that agents without a reading are taken to have added */
     uint8_t *outran;     /* It has just moved more than C says, and may do so again. */
     uint8_t *refitted;   /* Its earlier innovations came from a wrong lag or gain. */
+    uint8_t *taught;     /* Its reading tells of its response. */
     double *authority;   /* a bound on what the agents can do to it */
     uint8_t *unknown;    /* It has never been read. */
     size_t n_unknown;
@@ -75,8 +76,8 @@ typedef struct sofo_observers {
         SOFO_ARRAY((self).authority, m), SOFO_ARRAY((self).unknown, m),                            \
         SOFO_ARRAY((self).moves, m), SOFO_ARRAY((self).ahead, m), SOFO_ARRAY((self).surprise, m),  \
         SOFO_ARRAY((self).chance, m), SOFO_ARRAY((self).refitted, m),                              \
-        SOFO_ARRAY((self).outran, m), SOFO_ARRAY((self).blur, m), SOFO_ARRAY((self).reach, m),     \
-        SOFO_ARRAY((self).inputs, n)
+        SOFO_ARRAY((self).outran, m), SOFO_ARRAY((self).blur, m), SOFO_ARRAY((self).taught, m),    \
+        SOFO_ARRAY((self).reach, m), SOFO_ARRAY((self).inputs, n)
 
 /* What the observers are told of a step. */
 typedef struct sofo_news {
