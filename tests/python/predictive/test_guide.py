@@ -44,6 +44,17 @@ def test_an_unknown_sun(headroom):
     assert steps_until(abs(loop.run(30).y) < 1) <= 10
 
 
+@pytest.mark.parametrize("headroom", [None, 100])
+@pytest.mark.parametrize(("share", "offset"), [(0.9, 0), (1, 150)])
+def test_a_steady_shortfall(share, offset, headroom):
+    """gives a steady share of its setpoint, or always somewhat less"""
+    loop = site([4000], 3000, headroom=headroom)
+    loop.answer = lambda u: np.maximum(share * u - offset, 0)
+    run = loop.run(200)
+    assert run.y.max() < 30
+    assert run.x[-1, 0] == pytest.approx(3000, abs=30)
+
+
 def test_a_drop_out():
     """drops out for minutes"""
     loop = site([4000, 4000], 3000, headroom=100)
@@ -176,6 +187,19 @@ def test_a_meter_with_gaps():
     assert run.y.min() > -1
     assert swing(run.u[30:]) < 1
     assert run.u[-1] == pytest.approx([1000], abs=1)
+
+
+@pytest.mark.parametrize("frozen", [False, True])
+def test_a_lost_meter(frozen):
+    """is a meter that may die or freeze"""
+    rng = np.random.default_rng(0)
+    loop = site([4000], 3000, fallback=([500], 20))
+    loop.meter = lambda x, y: (x, rng.normal(y, 5))
+    loop.run(100)
+    loop.meter = lambda x, y: (x, np.array([-20.0 if frozen else np.nan]))
+    run = loop.run(40)
+    assert run.y.max() < 30
+    assert run.u[-10:, 0] == pytest.approx(500)
 
 
 def test_a_wrong_sign():

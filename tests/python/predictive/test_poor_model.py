@@ -113,9 +113,8 @@ def test_one_wild_reading_on_a_feeder(which, value, aim, risk):
     run = loop.run(60)
     moved = abs(run.u - before.u[-1]) / (problem.high - problem.low)
     assert moved.mean(axis=1).max() < 0.25
-    # An x of 0 may be a true drop-out, for which a risk must keep a margin.
-    assert steps_until(moved < 0.02) <= 15 or (which == "x" and value == 0 and risk > 0)
-    assert run.y.max() < 1.051 or value == 0
+    assert steps_until(moved < 0.02) <= (2 if value == 0 else 15)
+    assert run.y.max() < 1.051
 
 
 @pytest.mark.parametrize("value", [-1e6, 1e6, -32768, 65535])
