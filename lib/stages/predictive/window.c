@@ -34,11 +34,14 @@ static void pass_turn(sofo_caps *caps, size_t n, const sofo_outlook *outlook,
  * While an agent has never shown that its shortfall is a ceiling, that is tried now and then: by
  * asking for less, which costs a ceiling nothing, or for more where it gives nothing.
  */
-static bool is_on_trial(const sofo_outlook *outlook, size_t i, bool is_refused)
+static bool is_on_trial(const sofo_outlook *outlook, size_t i, bool is_refused, double waited)
 {
     const sofo_actuator *const agent = &outlook->agents->next[i];
+    if (waited < 2.0) {
+        return false;
+    }
     const uint64_t steps = 1 + 3 * outlook->view->delay + sofo_actuator_lag(agent);
-    const uint64_t round = (uint64_t)sofo_min(agent->waited, UINT32_MAX) / steps;
+    const uint64_t round = (uint64_t)sofo_min(waited, UINT32_MAX) / steps;
     const bool is_due = round % (uint64_t)(2.0 * RECENT) == 2 ||
                         (!is_refused && round > 2 && (round & (round - 1)) == 0);
     return is_due && !agent->followed && (!agent->random || is_refused) &&
@@ -80,7 +83,7 @@ static double cap_of(const sofo_outlook *outlook, const sofo_levels *levels, siz
                    : level;
     const double share = sofo_max(fabs(agent->share), NOTHING);
     const double needed = (fabs(given) + agent->offset) / share;
-    const bool on_trial = agent->waited > 0.0 && is_on_trial(outlook, i, is_refused);
+    const bool on_trial = is_on_trial(outlook, i, is_refused, agent->waited);
     const double cap = needed + room_of(outlook, i, is_refused, on_trial) / share;
     if (levels == NULL) {
         return cap;
@@ -116,9 +119,12 @@ static void draw(sofo_caps *caps, const sofo_outlook *outlook, const sofo_levels
             kept = sofo_actuator_free(agent, sofo_clamp(*edge, -middle, middle)) - agent->x;
         }
     } else if (gap * agent->share * agent->asked > 0.0) {
-        /* The setpoint will come down to its cap, and then only this much stays missing. */
+        /* The setpoint will come down to its cap, or back from a trial: then this much is missing.
+         */
         const double edge = agent->asked > 0.0 ? *upper : *lower;
-        kept = sofo_up_to(gap, gap + agents->share[i] * (sofo_tame(edge) - agent->asked));
+        const bool was_tried = is_on_trial(outlook, i, false, agent->waited - 1.0);
+        kept = sofo_up_to(was_tried ? gap / CLEARLY : gap,
+                          gap + agents->share[i] * (sofo_tame(edge) - agent->asked));
     }
     agents->shortfall[i] += kept - gap;
     agents->reserve[i] = kept;

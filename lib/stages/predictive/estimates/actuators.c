@@ -62,16 +62,16 @@ typedef struct update {
 } update;
 
 /* The setpoint of `lag` steps before the one that the stated delay names, or after it. */
-static double past(const update *step, size_t i, int lag)
+SOFO_INLINE double past(const update *step, size_t i, int lag)
 {
     const sofo_view *const view = step->view;
     const size_t n = step->context->n_inputs;
     const uint64_t now = step->context->step;
-    if (lag > 0) {
+    if (lag > 0 && now > 0) {
         const uint64_t then = (uint64_t)lag < now ? now - (uint64_t)lag : 0;
-        return now > 0 ? step->all->past[(size_t)(then % SOFO_N_PAST) * n + i] : past(step, i, 0);
+        return step->all->past[(size_t)(then % SOFO_N_PAST) * n + i];
     }
-    const size_t ahead = (size_t)-lag;
+    const size_t ahead = lag < 0 ? (size_t)-lag : 0;
     if (ahead >= view->delay) {
         return sofo_tame(view->setpoint[i]);
     }
@@ -104,9 +104,9 @@ static void find_lag(const update *step, size_t i, sofo_actuator *agent, double 
         const int timing = first + (start + tried) % count;
         const double to = past(step, i, timing - MOST_LAG);
         const double from = past(step, i, timing - MOST_LAG + 1);
-        const bool fits = fabs(x - sofo_actuator_free(agent, to)) +
-                              fabs(agent->read_x - sofo_actuator_free(agent, from)) <
-                          NOTHING * change;
+        const double miss = fabs(x - sofo_actuator_free(agent, to)) +
+                            fabs(agent->read_x - sofo_actuator_free(agent, from));
+        const bool fits = miss < NOTHING * change;
         /* A ramp fits every lag. */
         if (timing != agent->timing &&
             fabs(to - 2.0 * from + past(step, i, timing - MOST_LAG + 2)) <=
@@ -117,9 +117,13 @@ static void find_lag(const update *step, size_t i, sofo_actuator *agent, double 
         if (fits || fabs(x * from - agent->read_x * to) < tight * fabs(from) ||
             fabs(x - agent->read_x - agent->share * (to - from)) < tight) {
             agent->rival_timing = (uint8_t)timing;
-            agent->timed =
-                (fits && change > CLEARLY * sofo_headroom_of(step->view, step->scales, i)) ||
-                timing == rival;
+            /* Among many lags, one may fit a drop-out by chance, or roughly fit a ceiling. */
+            const bool is_sure =
+                timing == agent->timing ||
+                (miss < tight + 2.0 * fabs(step->view->deadband[i]) && fabs(x) > NOTHING * change);
+            agent->timed = (fits && is_sure &&
+                            change > CLEARLY * sofo_headroom_of(step->view, step->scales, i)) ||
+                           timing == rival;
             agent->timing = agent->timed ? (uint8_t)timing : agent->timing;
             return;
         }
@@ -246,8 +250,8 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
     all->chance[i] = agent->random ? x - expected : 0.0;
     all->upset[i] = read && all->chance[i] == 0.0 ? upset_of(agent, &answer, expected) : 0.0;
     if (read) {
-        const bool may_rise =
-            (agent->share < 1.0 || agent->offset > 0.0) && fabs(x) > fabs(expected);
+        const bool may_rise = !agent->random && (agent->share < 1.0 || agent->offset > 0.0) &&
+                              fabs(x) > fabs(expected);
         answer.largest = sofo_max(fabs(answer.asked), may_rise ? largest_past(step, i) : 0.0);
         sofo_actuator_learn(agent, &answer, step->settings);
     } else if (agent->waited == 0.0 && (answer.is_cap || agent->room > 0.0)) {

@@ -74,7 +74,7 @@ sofo_status sofo_gate(sofo_observing *step, size_t j, double reading, double sca
             drop_unproved_cure(step, j);
         }
     } else { /* Noise alone is no answer to a large move. */
-        stale = change < GATE * self->typical && self->age < MOST_LAG &&
+        stale = self->trust < 1.0 && change < GATE * self->typical && self->age < MOST_LAG &&
                 has_moved(step->all, j, GATE * GATE * scale);
         if (!stale && !self->suspect &&
             fabs(innovation) > GATE * (2.0 * scale + self->gain * fabs(self->moved))) {

@@ -85,6 +85,11 @@ sofo_fitted sofo_response_learn(sofo_response *self, sofo_fitted model, double c
     /* A steady move may go with a ramp of the disturbance, at any slope. */
     const bool is_abrupt = fabs(move - self->last_move) > CLOSE * fabs(move);
     self->last_move = move;
+    /* Load steps can pass for a gain, but never for just the one that C states. */
+    if (model.gain != 1.0 && fabs(change - move) < NOTHING * NOTHING * fabs(move)) {
+        self->weight = 0.0;
+        return (sofo_fitted){1.0, timing};
+    }
     if (is_abrupt && fabs(move) > sofo_max(least_move, SOFO_TINY)) {
         model.gain = learn_gain(self, model.gain, change / move, move * move);
     }
