@@ -6,7 +6,8 @@
 #define MAGIC "SOFOCKPT"
 
 enum {
-    FORMAT = 1,
+    FIRST_FORMAT = 1,
+    FORMAT = 2,
     MAGIC_SIZE = 8,
     HEADER_SIZE = MAGIC_SIZE + 4 + 4 + 8 + 8 + 8,
     NAME_SIZE = 24,
@@ -49,15 +50,60 @@ static uint64_t get(const uint8_t **cursor, size_t width)
     return value;
 }
 
-static double get_value(const uint8_t **cursor, const sofo_section *section)
+static double get_number(const uint8_t **cursor)
 {
-    if (section->flags != NULL) {
-        return (double)get(cursor, 1);
-    }
     const uint64_t bits = get(cursor, 8);
     double value;
     memcpy(&value, &bits, sizeof value);
     return value;
+}
+
+static double get_value(const uint8_t **cursor, const sofo_section *section)
+{
+    return section->flags != NULL ? (double)get(cursor, 1) : get_number(cursor);
+}
+
+double sofo_stored_value(const uint8_t *values, size_t i)
+{
+    const uint8_t *cursor = values + 8 * i;
+    return get_number(&cursor);
+}
+
+const uint8_t *sofo_stored_section(const sofo_stored *stored, const char *name)
+{
+    for (const uint8_t *cursor = stored->first; cursor < stored->end;) {
+        const bool found = strcmp((const char *)cursor, name) == 0;
+        cursor += NAME_SIZE;
+        const size_t size = (size_t)get(&cursor, 8);
+        if (found) {
+            return cursor;
+        }
+        cursor += size;
+    }
+    return NULL;
+}
+
+/* The earliest that has these stages' sections, so that earlier releases open what they can. */
+static uint64_t format_of(const sofo_stages *stages)
+{
+    for (const sofo_stage *stage = stages->slots; stage < stages->slots + SOFO_N_SLOTS; ++stage) {
+        if (stage->type != NULL && stage->type->former_sections != NULL) {
+            return FORMAT;
+        }
+    }
+    return FIRST_FORMAT;
+}
+
+static void visit_as(uint64_t format, const sofo_stages *stages, const sofo_visitor *visitor)
+{
+    for (const sofo_stage *stage = stages->slots; stage < stages->slots + SOFO_N_SLOTS; ++stage) {
+        const sofo_stage_type *const type = stage->type;
+        if (type != NULL && format < FORMAT && type->former_sections != NULL) {
+            type->former_sections(stage->data, &stages->problem, visitor);
+        } else if (type != NULL && type->sections != NULL) {
+            type->sections(stage->data, &stages->problem, visitor);
+        }
+    }
 }
 
 static size_t payload_size(const sofo_section *section)
@@ -126,7 +172,7 @@ sofo_status sofo_checkpoint_save(const sofo_controller *controller, void *buffer
     for (size_t k = 0; k < MAGIC_SIZE; ++k) {
         put(&cursor, 1, (uint8_t)MAGIC[k]);
     }
-    put(&cursor, 4, FORMAT);
+    put(&cursor, 4, format_of(stages));
     put(&cursor, 4, total.n_sections);
     put(&cursor, 8, context->n_inputs);
     put(&cursor, 8, context->n_outputs);
@@ -160,7 +206,7 @@ static sofo_status check_envelope(const sofo_context *context, const uint8_t *by
     }
     if (format > FORMAT) {
         return SOFO_FAIL(context, SOFO_ERROR_CHECKPOINT_VERSION,
-                         "the checkpoint has format %lu, but this release reads format %d",
+                         "the checkpoint has format %lu, but this release reads up to format %d",
                          (unsigned long)format, FORMAT);
     }
     return SOFO_OK;
@@ -236,7 +282,8 @@ static sofo_status check_contents(const sofo_stages *stages, const uint8_t *byte
 {
     const sofo_context *const context = &stages->problem.context;
     const uint8_t *const end = bytes + size - CHECKSUM_SIZE;
-    const uint8_t *cursor = bytes + MAGIC_SIZE + 4;
+    const uint8_t *cursor = bytes + MAGIC_SIZE;
+    const uint64_t format = get(&cursor, 4);
     const uint64_t n_sections = get(&cursor, 4);
     const uint64_t n_inputs = get(&cursor, 8);
     const uint64_t n_outputs = get(&cursor, 8);
@@ -248,7 +295,7 @@ static sofo_status check_contents(const sofo_stages *stages, const uint8_t *byte
                          context->n_inputs, context->n_outputs);
     }
     inspection check = {context, bytes + HEADER_SIZE, end, n_sections, NULL, SOFO_OK};
-    sofo_stages_visit(stages, &(sofo_visitor){inspect_section, &check});
+    visit_as(format, stages, &(sofo_visitor){inspect_section, &check});
     SOFO_TRY(check.status);
     if (check.sections_left > 0) {
         return check_section(context, NULL, &check.cursor, end);
@@ -262,6 +309,9 @@ static sofo_status check_contents(const sofo_stages *stages, const uint8_t *byte
             "the stages differ: the checkpoint has nothing where this controller has %s",
             check.lacking);
     }
+    if (format > format_of(stages)) {
+        return damaged(context, "its sections are not those of its format");
+    }
     return SOFO_OK;
 }
 
@@ -269,8 +319,21 @@ static void get_section(void *user, const sofo_section *section)
 {
     const uint8_t **const cursor = user;
     *cursor += SECTION_HEADER_SIZE;
+    if (section->values == NULL && section->flags == NULL) {
+        *cursor += payload_size(section);
+        return;
+    }
     for (size_t i = 0; i < section->count; ++i) {
         sofo_section_set(section, i, get_value(cursor, section));
+    }
+}
+
+static void migrate(const sofo_stages *stages, const sofo_stored *stored)
+{
+    for (const sofo_stage *stage = stages->slots; stage < stages->slots + SOFO_N_SLOTS; ++stage) {
+        if (stage->type != NULL && stage->type->migrate != NULL) {
+            stage->type->migrate(stage->data, &stages->problem, stored);
+        }
     }
 }
 
@@ -283,9 +346,19 @@ sofo_status sofo_checkpoint_load(sofo_controller *controller, const void *buffer
     SOFO_TRY(check_envelope(context, buffer, size));
     SOFO_TRY(check_contents(stages, buffer, size));
 
-    const uint8_t *cursor = (const uint8_t *)buffer + HEADER_SIZE - 8;
+    const uint8_t *const bytes = buffer;
+    const uint8_t *cursor = bytes + MAGIC_SIZE;
+    const uint64_t format = get(&cursor, 4);
+    const bool migrates = format < format_of(stages);
+    if (migrates) {
+        sofo_stages_visit(stages, &sofo_clearing);
+    }
+    cursor = bytes + HEADER_SIZE - 8;
     context->step = get(&cursor, 8);
-    sofo_stages_visit(stages, &(sofo_visitor){get_section, (void *)&cursor});
+    visit_as(format, stages, &(sofo_visitor){get_section, (void *)&cursor});
+    if (migrates) {
+        migrate(stages, &(sofo_stored){bytes + HEADER_SIZE, cursor});
+    }
     sofo_stages_reload(stages);
     return SOFO_OK;
 }

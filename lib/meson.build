@@ -72,6 +72,7 @@ sofo_sources = files(
   'stages/predictive/levels/selection.c',
   'stages/predictive/levels/stage.c',
   'stages/predictive/magnitudes.c',
+  'stages/predictive/migration.c',
   'stages/predictive/outcome.c',
   'stages/predictive/penalties.c',
   'stages/predictive/predictive.c',

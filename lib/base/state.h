@@ -50,6 +50,18 @@ typedef struct sofo_member {
 void sofo_visit_members(const sofo_visitor *visitor, const sofo_member *members, size_t n_members,
                         void *structs, size_t size, size_t count);
 
+/* The sections of a checkpoint that has passed every check. */
+typedef struct sofo_stored {
+    const uint8_t *first;
+    const uint8_t *end;
+} sofo_stored;
+
+/* The bytes of a section's values, or NULL if there is none of that name. */
+const uint8_t *sofo_stored_section(const sofo_stored *stored, const char *name);
+
+/* One number among those bytes. */
+double sofo_stored_value(const uint8_t *values, size_t i);
+
 /* Sets every section that has an initial value to it. */
 extern const sofo_visitor sofo_clearing;
 

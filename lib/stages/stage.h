@@ -42,6 +42,10 @@ typedef struct sofo_stage_type {
     void (*commit)(void *self, sofo_problem *problem, const sofo_view *view);
     /* Shows the visitor all that commits change. */
     void (*sections)(void *self, const sofo_problem *problem, const sofo_visitor *visitor);
+    /* If format 1 had other sections: shows those. One without an array is checked, not loaded. */
+    void (*former_sections)(void *self, const sofo_problem *problem, const sofo_visitor *visitor);
+    /* Then fills today's sections, which are as after a reset, from those. It cannot fail. */
+    void (*migrate)(void *self, const sofo_problem *problem, const sofo_stored *stored);
     /* In a reset: restores what the sections' initial values do not. */
     void (*restart)(void *self, const sofo_problem *problem);
     /* The host has placed the setpoint, or a reset has left it where it was. */

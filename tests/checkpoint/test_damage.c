@@ -161,8 +161,10 @@ END_TEST
 
 START_TEST(only_a_later_format_gets_the_version_code)
 {
+    write_integer(saved.bytes + AT_FORMAT, 4, 3);
+    assert_refused(saved.size, true, SOFO_ERROR_CHECKPOINT_VERSION, "format 3");
     write_integer(saved.bytes + AT_FORMAT, 4, 2);
-    assert_refused(saved.size, true, SOFO_ERROR_CHECKPOINT_VERSION, "format 2");
+    assert_refused(saved.size, true, SOFO_ERROR_CHECKPOINT_DAMAGED, "format");
     write_integer(saved.bytes + AT_FORMAT, 4, 0);
     assert_refused(saved.size, true, SOFO_ERROR_CHECKPOINT_DAMAGED, "format");
 }

@@ -273,6 +273,15 @@ loop_design loop_without_conflicts(loop_design design)
     return design;
 }
 
+loop_design loop_stored_design(void)
+{
+    return loop_without_conflicts((loop_design){
+        .stages = LOOP_EVERY_STAGE & ~(unsigned)LOOP_LEARNING,
+        .method = SOFO_METHOD_PREDICTIVE,
+        .set = LOOP_BOX,
+    });
+}
+
 sofo_status loop_start(loop *self, loop_design design, sofo_controller *controller)
 {
     *self = (loop){.design = design, .controller = controller, .plant.available = 1.0};

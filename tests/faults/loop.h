@@ -86,6 +86,9 @@ extern const double loop_sensitivity[LOOP_OUTPUTS * LOOP_INPUTS];
  */
 loop_design loop_without_conflicts(loop_design design);
 
+/* That of the stored predictive checkpoints: a box, and every stage but learning. */
+loop_design loop_stored_design(void);
+
 /* Sets up a new controller of LOOP_INPUTS and LOOP_OUTPUTS, which the caller still owns. */
 sofo_status loop_start(loop *self, loop_design design, sofo_controller *controller);
 

@@ -35,3 +35,5 @@ test('fixture',
   args: files('../fixtures/checkpoint-v1.bin'),
   suite: 'faults',
 )
+
+executable('write_fixture', 'write_fixture.c', dependencies: closed_loop_dep)

@@ -65,7 +65,9 @@ static void try_loading(loop_design design, const uint8_t *bytes, size_t size)
 
     const sofo_status status = sofo_checkpoint_load(controller, bytes, size);
     if (status == SOFO_OK) {
-        REQUIRE(has_state(controller, bytes, size));
+        const bool migrated =
+            read_integer(bytes + AT_FORMAT, 4) < read_integer(before + AT_FORMAT, 4);
+        REQUIRE(migrated || has_state(controller, bytes, size));
         go_on(&self);
     } else {
         REQUIRE(status == SOFO_ERROR_CHECKPOINT_DAMAGED ||

@@ -5,6 +5,7 @@
 #include "predictive.h"
 
 #include "base/refusal.h"
+#include "stages/predictive/migration.h"
 #include "stages/predictive/penalties.h"
 #include "stages/predictive/predictor.h"
 
@@ -248,7 +249,11 @@ sofo_status sofo_predictive_effects(sofo_stages *stages, double *found)
 }
 
 const sofo_method_type sofo_predictive_type = {
-    .stage = {.commit = commit, .sections = sections, .derive = derive},
+    .stage = {.commit = commit,
+              .sections = sections,
+              .former_sections = sofo_predictive_former_sections,
+              .migrate = sofo_predictive_migrate,
+              .derive = derive},
     .plan = plan,
     .report = report,
     .compliance = compliance,

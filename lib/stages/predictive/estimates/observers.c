@@ -258,7 +258,7 @@ static sofo_status observe(sofo_observing *step, size_t j)
     }
     /* A host that sets another row of C knows better than what was learnt of the old one. */
     if (fabs(step->news->rows[j] - self->row) > PROBE * self->row) {
-        self->gain = 1.0;
+        self->gain = self->row > 0.0 ? 1.0 : self->gain; /* A migrated gain has no row yet. */
         self->row = step->news->rows[j];
     }
 

@@ -82,6 +82,16 @@ void sofo_quantiles_restart(const sofo_quantiles *self, size_t m, size_t output)
     }
 }
 
+/* These records allow a margin of eight deviations, and fade as the true extremes come in. */
+void sofo_quantiles_assume_records(const sofo_quantiles *self, size_t m)
+{
+    double *const now = self->ledger.now;
+    for (size_t k = 0; k < 2 * m; ++k) {
+        const double deviation = now[DRIFT * m + k] * sqrt(now[VARIANCE * m + k]);
+        now[RECORD * m + k] = now[OVERSHOOT * m + k] = 8.0 / GATE * deviation;
+    }
+}
+
 /* The power p is 2, 4 or 8: about the quantile's square, so that the moment sees that tail. */
 typedef struct tail {
     double quantile;

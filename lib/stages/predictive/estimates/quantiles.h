@@ -44,6 +44,9 @@ void sofo_quantiles_learn(sofo_quantiles *self, const sofo_context *context, dou
 /* After sofo_quantiles_learn(): forgets the errors of one output, as those of another model. */
 void sofo_quantiles_restart(const sofo_quantiles *self, size_t m, size_t output);
 
+/* For errors that were learnt without their extremes: keeps those from cutting the margins. */
+void sofo_quantiles_assume_records(const sofo_quantiles *self, size_t m);
+
 void sofo_quantiles_visit(const sofo_quantiles *self, size_t m, const sofo_visitor *visitor);
 
 #endif
