@@ -67,8 +67,8 @@ static void tell_chance(sofo_actuator *self, const sofo_answer *answer, const so
         return;
     }
     const double miss = unexplained(self, answer);
-    const double most =
-        self->random ? GATE * sqrt(self->square) : settings->upper - settings->lower;
+    const double widest = settings->upper - settings->lower;
+    const double most = self->random ? sofo_min(GATE * sqrt(self->square), widest) : widest;
     const double jump = sofo_clamp(miss / u, -most, most);
     const bool is_event =
         fabs(miss) >

@@ -227,7 +227,7 @@ static sofo_status observe(sofo_observing *step, size_t j)
         const double lag =
             (double)sofo_lag_of(self) + (delays != NULL ? (double)delays->steps[j] : 0.0);
         const double blur = sofo_max(step->news->agents->any_unread ? all->blur[j] : 0.0,
-                                     self->blur * lag / (lag + 1.0));
+                                     self->blur * (lag / (lag + 1.0)));
         self->blur = sofo_flush(blur);
         scale = sqrt(scale * scale * (uncertainty(self, self->age + 1.0) + 1.0 - self->trust) +
                      self->gain * self->gain * blur);
@@ -290,6 +290,9 @@ static sofo_status follow_inputs(sofo_observers *self, sofo_problem *problem, co
     sofo_clear(m, self->y);
     if (news->delays != NULL) {
         sofo_output_delays_pass(news->delays, context, self->moves, self->y);
+        for (size_t j = 0; j < m; ++j) { /* A checkpoint may hold larger ones. */
+            self->moves[j] = sofo_tame(self->moves[j]);
+        }
     }
     if (agents->longest_lag > 0) {
         SOFO_TRY(sofo_multiply_all(problem, SOFO_PLAIN, agents->in_flight, self->ahead));

@@ -46,11 +46,14 @@ static size_t learn_timing(sofo_response *self, sofo_fitted model, double change
 /* A false gain under a half would make the loop ring, so none is used. */
 static double learn_gain(sofo_response *self, double gain, double slope, double weight)
 {
-    self->weight = sofo_min((1.0 - FAST) * self->weight + weight, SOFO_VAST);
+    /* A checkpoint has one range for all members, so these sums are kept in their own here. */
+    self->weight = sofo_min((1.0 - FAST) * sofo_max(self->weight, 0.0) + weight, SOFO_VAST);
+    self->concentration = sofo_clamp(self->concentration, 0.0, 1.0);
     const double share = sofo_min(weight / self->weight, 1.0);
     const double surprise = sofo_clamp(slope, -GATE * MOST_GAIN, GATE * MOST_GAIN) - self->slope;
     self->slope = sofo_flush(self->slope + share * surprise);
-    self->variance = sofo_flush((1.0 - share) * (self->variance + share * surprise * surprise));
+    self->variance = sofo_flush(
+        sofo_clamp((1.0 - share) * (self->variance + share * surprise * surprise), 0.0, SOFO_VAST));
     self->concentration = (1.0 - share) * (1.0 - share) * self->concentration + share * share;
 
     const double spare = 1.0 - self->concentration;
