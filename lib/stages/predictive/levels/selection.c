@@ -24,6 +24,13 @@ static bool lock(const sofo_levels *levels, const sofo_window *window, size_t i,
     return u != 0.0;
 }
 
+/* An edge that misses a level by rounding would pass for it, so it becomes that level. */
+static double snap(const sofo_levels *levels, size_t i, double edge)
+{
+    const double below = sofo_level_below(levels, i, edge);
+    return below == sofo_level_above(levels, i, edge) ? below : edge;
+}
+
 /* Sets the window before any choice. Says through `any_locked` whether shedding would widen it. */
 static sofo_status open_window(sofo_selection *selection, const sofo_view *view, bool may_shed,
                                bool *any_locked)
@@ -45,8 +52,10 @@ static sofo_status open_window(sofo_selection *selection, const sofo_view *view,
         const double above = sofo_level_above(levels, i, work->u[i]);
         const bool lacks = sofo_candidates_overhang(candidates, i) != 0.0 ||
                            (below < window->lower[i] && above > window->upper[i]);
-        candidates->lower[i] = lacks ? sofo_min(window->lower[i], below) : window->lower[i];
-        candidates->upper[i] = lacks ? sofo_max(window->upper[i], above) : window->upper[i];
+        const double lower = snap(levels, i, window->lower[i]);
+        const double upper = snap(levels, i, window->upper[i]);
+        candidates->lower[i] = lacks ? sofo_min(lower, below) : lower;
+        candidates->upper[i] = lacks ? sofo_max(upper, above) : upper;
     }
     return SOFO_OK;
 }
