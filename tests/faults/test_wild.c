@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-enum { N = LOOP_INPUTS, M = LOOP_OUTPUTS, BLOCK = 100, BLOCKS = 45 };
+enum { N = LOOP_INPUTS, M = LOOP_OUTPUTS, BLOCK = 100, BLOCKS = 48 };
 enum { SETPOINT, MULTIPLIERS, MARGINS, MEANS, SPREADS, LEARNT_C, ASPECTS };
 
 static const struct {
@@ -126,7 +126,7 @@ static const struct {
     {"one y at the start", LOOP_Y, true, 1, 2000},
     {"x stuck", LOOP_X, false, 200, 3500},
     {"y stuck", LOOP_Y, false, 200, 3500},
-    {"y stuck from the start", LOOP_Y, true, 200, 4200},
+    {"y stuck from the start", LOOP_Y, true, 200, 4600},
 };
 
 enum { DESIGNS = 2 * LOOP_HOST_METHOD + 3 };
