@@ -215,7 +215,7 @@ START_TEST(a_forged_state_steps_to_one_that_loads)
     const size_t rarity = (size_t)2 << (_i / FORMATS % 4);
     rng random = {(uint64_t)_i + 1};
     size_t forged = 0;
-    for (int trial = 0; trial < 100 / THINNING; ++trial) {
+    for (int trial = 0; trial < 150 / THINNING; ++trial) {
         loop *const self = open_stored(format);
         const uint8_t *const first = find_section(stored.bytes, "delay.setpoints");
         for (uint8_t *at = stored.bytes + AT_SECTIONS; at != NULL; at = next_section(&stored, at)) {

@@ -13,6 +13,8 @@ import numpy as np
 import pytest
 from loops import Loop, predictive, steps_until
 
+from sofo import Agent
+
 STORED = Path(__file__).parents[1] / "stored"
 LEAST_SHARES = np.array([0.2, 0.5, 0.8])
 
@@ -162,16 +164,27 @@ def test_a_strong_plant_does_not_ring(resume):
 
 
 def test_a_late_meter_does_not_ring(resume):
-    old, fresh = map(after_a_load_step, resume(late))
-    assert steps_until(abs(old) < 50) <= 2 + 4
-    assert fresh.min() < -500
+    old, fresh = resume(late)
+    assert (old.controller.meter_report.lags[0], fresh.controller.meter_report.lags[0]) == (4, 0)
+    y = after_a_load_step(old)
+    assert steps_until(abs(y) < 50) <= 2 + 4
+    assert y.min() > -50
 
 
 def test_caps_and_levels_stay_where_they_were(resume):
-    """The load was shed shortly before, and waits out its dwell."""
+    """The load was shed shortly before, and waits out its dwell. Later a cap is put on trial."""
     old, fresh = (loop.run(60).u for loop in resume(mixed))
-    assert abs(old[:15] - old[0]).max() < 10 < abs(fresh[:15] - fresh[0]).max()
+    assert abs(old[:12] - old[0]).max() < 10 < abs(fresh[:12] - fresh[0]).max()
     assert old[-1, 2] > 0
+
+
+@pytest.mark.parametrize(
+    ("plant", "state", "shortfall"), [(mixed, "SATURATED", 100), (idle, "IDLE", 200)]
+)
+def test_an_agent_that_fell_short_is_known(plant, state, shortfall, resume):
+    report = resume(plant)[0].controller.agent_report
+    assert list(report.states) == [Agent[state], Agent.FOLLOWING, Agent.FOLLOWING]
+    assert report.shortfalls == pytest.approx([shortfall, 0, 0], abs=1e-3)
 
 
 def test_an_idle_agent_is_not_counted_on(resume):
