@@ -41,11 +41,14 @@ typedef struct sofo_member {
     double initial;
 } sofo_member;
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the prefix is a literal, joined to the name. */
 #define SOFO_MEMBER(type, prefix, member, lower, upper, initial)                                   \
     {                                                                                              \
         prefix #member, offsetof(type, member), sizeof(((type *)NULL)->member) == 1, lower, upper, \
             initial                                                                                \
     }
+
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 void sofo_visit_members(const sofo_visitor *visitor, const sofo_member *members, size_t n_members,
                         void *structs, size_t size, size_t count);
