@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from loops import Loop, predictive, steps_until
 
-from sofo import Agent
+import sofo
 
 STORED = Path(__file__).parents[1] / "stored"
 LEAST_SHARES = np.array([0.2, 0.5, 0.8])
@@ -67,6 +67,11 @@ def idle():
     return loop
 
 
+def wandering():
+    return three_inputs(limit_risk=0.01)
+
+
+WALK = -3000 + np.random.default_rng(1).normal(0, 10, 1500).cumsum()
 LOAD_STEPS = [(-3000, 150), (-1500, 150), (-4000, 150), (-3000, 150)]
 LESSONS = {
     shares: [(-3000, 1500)],
@@ -74,6 +79,7 @@ LESSONS = {
     late: LOAD_STEPS,
     mixed: [(mixed().d, 300), (2.2 * mixed().d, 10), (mixed().d, 30)],
     idle: [(-3000, 600)],
+    wandering: [(load, 1) for load in WALK],
 }
 plants = pytest.mark.parametrize("plant", LESSONS, ids=lambda plant: plant.__name__)
 
@@ -151,6 +157,16 @@ def test_shares_and_their_margin_are_known(resume):
     assert [next_margin(fresh) for _ in range(5)] != stored
 
 
+def test_the_margin_for_a_wandering_load_stays(resume):
+    """Format 1 has no extremes of the load, and their absence must not cut the margin."""
+    old, _ = resume(wandering)
+    stored = old.controller.limit_report.margins[0]
+    assert stored > 20
+    for old.d in WALK[:-31:-1]:
+        old.run(1)
+        assert old.controller.limit_report.margins[0] == pytest.approx(stored, rel=0.2)
+
+
 def after_a_load_step(loop):
     loop.run(8)
     loop.d = -2000
@@ -183,7 +199,7 @@ def test_caps_and_levels_stay_where_they_were(resume):
 )
 def test_an_agent_that_fell_short_is_known(plant, state, shortfall, resume):
     report = resume(plant)[0].controller.agent_report
-    assert list(report.states) == [Agent[state], Agent.FOLLOWING, Agent.FOLLOWING]
+    assert list(report.states) == [sofo.Agent[state], sofo.Agent.FOLLOWING, sofo.Agent.FOLLOWING]
     assert report.shortfalls == pytest.approx([shortfall, 0, 0], abs=1e-3)
 
 
