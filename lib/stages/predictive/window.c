@@ -122,9 +122,9 @@ static void draw(sofo_caps *caps, const sofo_outlook *outlook, const sofo_levels
         /* The setpoint will come down to its cap, or back from a trial: then this much is missing.
          */
         const double edge = agent->asked > 0.0 ? *upper : *lower;
-        const bool was_tried = is_on_trial(outlook, i, false, agent->waited - 1.0);
-        kept = sofo_up_to(was_tried ? gap / CLEARLY : gap,
-                          gap + agents->share[i] * (sofo_tame(edge) - agent->asked));
+        const double at_cap = gap + agents->share[i] * (sofo_tame(edge) - agent->asked);
+const bool is_new = agent->waited == 1.0 && sofo_is_capped(outlook->view, i) && !agent->random;
+kept = sofo_up_to(is_new ? at_cap : (is_on_trial(outlook, i, false, agent->waited - 1.0) ? gap / CLEARLY : gap), at_cap);
     }
     agents->shortfall[i] += kept - gap;
     agents->reserve[i] = kept;

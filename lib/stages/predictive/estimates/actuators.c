@@ -107,20 +107,18 @@ static void find_lag(const update *step, size_t i, sofo_actuator *agent, double 
         const double miss = fabs(x - sofo_actuator_free(agent, to)) +
                             fabs(agent->read_x - sofo_actuator_free(agent, from));
         const bool fits = miss < NOTHING * change;
-        /* A ramp fits every lag. */
-        if (timing != agent->timing &&
-            fabs(to - 2.0 * from + past(step, i, timing - MOST_LAG + 2)) <=
-                CLOSE * fabs(to - from)) {
-            continue;
+        /* A ramp fits every lag, and a drop-out many. */
+const double bend = to - 2.0 * from + past(step, i, timing - MOST_LAG + 2);
+if (timing != agent->timing && (fabs(bend) <= CLOSE * fabs(to - from) || fabs(x) <= NOTHING * change)) {
+continue;
         }
         const double tight = NOTHING * NOTHING * change;
         if (fits || fabs(x * from - agent->read_x * to) < tight * fabs(from) ||
             fabs(x - agent->read_x - agent->share * (to - from)) < tight) {
             agent->rival_timing = (uint8_t)timing;
-            /* Among many lags, one may fit a drop-out by chance, or roughly fit a ceiling. */
+            /* Among many lags, one may roughly fit a ceiling by chance. */
             const bool is_sure =
-                timing == agent->timing ||
-                (miss < tight + 2.0 * fabs(step->view->deadband[i]) && fabs(x) > NOTHING * change);
+                timing == agent->timing || miss < tight + 2.0 * fabs(step->view->deadband[i]);
             agent->timed = (fits && is_sure &&
                             change > CLEARLY * sofo_headroom_of(step->view, step->scales, i)) ||
                            timing == rival;
