@@ -119,12 +119,17 @@ static void draw(sofo_caps *caps, const sofo_outlook *outlook, const sofo_levels
             kept = sofo_actuator_free(agent, sofo_clamp(*edge, -middle, middle)) - agent->x;
         }
     } else if (gap * agent->share * agent->asked > 0.0) {
-        /* The setpoint will come down to its cap, or back from a trial: then this much is missing.
+        /*
+         * The setpoint will come down to its cap, and then only this much stays missing. It goes up
+         * to it after a trial, and where a cap has just met its ceiling.
          */
         const double edge = agent->asked > 0.0 ? *upper : *lower;
         const double at_cap = gap + agents->share[i] * (sofo_tame(edge) - agent->asked);
-const bool is_new = agent->waited == 1.0 && sofo_is_capped(outlook->view, i) && !agent->random;
-kept = sofo_up_to(is_new ? at_cap : (is_on_trial(outlook, i, false, agent->waited - 1.0) ? gap / CLEARLY : gap), at_cap);
+        const bool is_new =
+            agent->waited == 1.0 && agent->proved && sofo_is_capped(outlook->view, i);
+        const double most =
+            is_on_trial(outlook, i, false, agent->waited - 1.0) ? gap / CLEARLY : gap;
+        kept = sofo_up_to(is_new ? at_cap : most, at_cap);
     }
     agents->shortfall[i] += kept - gap;
     agents->reserve[i] = kept;

@@ -108,9 +108,10 @@ static void find_lag(const update *step, size_t i, sofo_actuator *agent, double 
                             fabs(agent->read_x - sofo_actuator_free(agent, from));
         const bool fits = miss < NOTHING * change;
         /* A ramp fits every lag, and a drop-out many. */
-const double bend = to - 2.0 * from + past(step, i, timing - MOST_LAG + 2);
-if (timing != agent->timing && (fabs(bend) <= CLOSE * fabs(to - from) || fabs(x) <= NOTHING * change)) {
-continue;
+        const double bend = to - 2.0 * from + past(step, i, timing - MOST_LAG + 2);
+        if (timing != agent->timing &&
+            (fabs(bend) <= CLOSE * fabs(to - from) || fabs(x) <= NOTHING * change)) {
+            continue;
         }
         const double tight = NOTHING * NOTHING * change;
         if (fits || fabs(x * from - agent->read_x * to) < tight * fabs(from) ||
