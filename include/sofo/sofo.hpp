@@ -24,6 +24,17 @@ struct LimitReport {
     std::vector<double> multipliers, margins;
 };
 
+struct MeterReport {
+    std::vector<int32_t> states;
+    std::vector<double> estimates, deviations, gains;
+    std::vector<std::size_t> lags, ages;
+};
+
+struct AgentReport {
+    std::vector<int32_t> states;
+    std::vector<double> estimates, shortfalls;
+};
+
 struct Missing {
     std::vector<uint8_t> x, y;
 };
@@ -221,6 +232,10 @@ public:
              report.margins.data());
         return report;
     }
+    void set_fallback(In setpoint, std::size_t steps)
+    {
+        call(sofo_set_fallback, per_input(setpoint, "setpoint"), steps);
+    }
     void set_work_limit(std::size_t rounds) { call(sofo_set_work_limit, rounds); }
     Work get_work() const
     {
@@ -244,6 +259,23 @@ public:
 
     // Monitoring
 
+    MeterReport get_meter_report() const
+    {
+        const std::vector<double> values(n_outputs());
+        const std::vector<std::size_t> steps(n_outputs());
+        MeterReport report{std::vector<int32_t>(n_outputs()), values, values, values, steps, steps};
+        call(sofo_get_meter_report, report.states.data(), report.estimates.data(),
+             report.deviations.data(), report.gains.data(), report.lags.data(), report.ages.data());
+        return report;
+    }
+    AgentReport get_agent_report() const
+    {
+        const std::size_t n = n_inputs();
+        AgentReport report{std::vector<int32_t>(n), std::vector<double>(n), std::vector<double>(n)};
+        call(sofo_get_agent_report, report.states.data(), report.estimates.data(),
+             report.shortfalls.data());
+        return report;
+    }
     uint64_t get_step_count() const { return value_of(sofo_get_step_count); }
     Missing get_missing() const
     {

@@ -198,6 +198,57 @@ START_TEST(the_effects_read_as_in_c)
 }
 END_TEST
 
+START_TEST(a_fallback_takes_over_after_its_steps)
+{
+    Controller controller = predictive();
+    assert_throws(SOFO_ERROR_ARGUMENT, "setpoint has 2 values, not 4",
+                  [&] { controller.set_fallback(low, 3); });
+    controller.set_fallback(small, 3);
+    run(controller);
+    for (int step = 1; step <= 3; step++) {
+        controller.step_measured(controller.get_setpoint(), {NAN, NAN});
+        ck_assert((controller.get_meter_report().states[0] == SOFO_METER_LOST) == (step == 3));
+    }
+    const Vector u = controller.get_setpoint();
+    for (size_t i = 0; i < 4; i++) {
+        ck_assert_double_eq_tol(u[i], small[i], 1e-9);
+    }
+    controller.set_fallback({}, 0);
+    ck_assert_int_ne(controller.get_meter_report().states[0], SOFO_METER_LOST);
+}
+END_TEST
+
+START_TEST(the_reports_read_as_in_c)
+{
+    Controller controller = predictive();
+    controller.set_output_delays(lags);
+    run(controller);
+    controller.step_measured({0.1, NAN, 0.1, 0.1}, {NAN, 1.1});
+
+    std::vector<int32_t> states(2);
+    Vector estimates(2), deviations(2), gains(2);
+    std::vector<size_t> late(2), ages(2);
+    sofo_get_meter_report(controller.native(), states.data(), estimates.data(), deviations.data(),
+                          gains.data(), late.data(), ages.data());
+    const auto outputs = controller.get_meter_report();
+    ck_assert(outputs.states == states && outputs.estimates == estimates);
+    ck_assert(outputs.deviations == deviations && outputs.gains == gains && gains != deviations);
+    ck_assert(outputs.lags == late && outputs.ages == ages && late != ages);
+
+    states.resize(4);
+    estimates.resize(4);
+    Vector shortfalls(4);
+    sofo_get_agent_report(controller.native(), states.data(), estimates.data(), shortfalls.data());
+    const auto inputs = controller.get_agent_report();
+    ck_assert(inputs.states == states && states[1] == SOFO_AGENT_UNREAD);
+    ck_assert(inputs.estimates == estimates && inputs.shortfalls == shortfalls);
+    ck_assert(estimates != shortfalls);
+
+    assert_throws(SOFO_ERROR_NOT_CONFIGURED, "meters", [] { base().get_meter_report(); });
+    assert_throws(SOFO_ERROR_NOT_CONFIGURED, "agents", [] { base().get_agent_report(); });
+}
+END_TEST
+
 START_TEST(the_getters_read_as_in_c)
 {
     Controller controller = base();
@@ -295,6 +346,8 @@ TCase *parity_tests()
     tcase_add_test(tests, the_arrays_of_magnitude_limits_must_agree);
     tcase_add_test(tests, a_step_says_whether_it_ran_out_of_work);
     tcase_add_test(tests, the_effects_read_as_in_c);
+    tcase_add_test(tests, a_fallback_takes_over_after_its_steps);
+    tcase_add_test(tests, the_reports_read_as_in_c);
     tcase_add_test(tests, the_getters_read_as_in_c);
     tcase_add_test(tests, a_checkpoint_resumes_and_a_reset_forgets);
     tcase_add_test(tests, curvature_reaches_the_automatic_step);

@@ -117,7 +117,7 @@ def test_constants(headers):
     assert defined.pop("NO_PARENT") == "SIZE_MAX"
     assert ct.c_size_t(sofo.NO_PARENT).value == ct.c_size_t(-1).value
     groups = {"": sofo.Status, "METHOD_": sofo.Method, "LIMIT_": sofo.Limit}
-    groups["BACKEND_"] = sofo.Backend
+    groups |= {"BACKEND_": sofo.Backend, "METER_": sofo.Meter, "AGENT_": sofo.Agent}
     ours = {prefix + item.name: str(item.value) for prefix, e in groups.items() for item in e}
     assert ours == defined
 

@@ -72,6 +72,7 @@ static int32_t spread_first(void *user, uint64_t step, size_t m, const double *v
     X(BETWEEN_STEPS, sofo_set_compliant_inputs, (c, flags))                                        \
     X(BETWEEN_STEPS, sofo_set_delay, (c, 3))                                                       \
     X(BETWEEN_STEPS, sofo_set_dither, (c, small, 1))                                               \
+    X(BETWEEN_STEPS, sofo_set_fallback, (c, NULL, 0))                                              \
     X(BETWEEN_STEPS, sofo_set_filter, (c, 4.0))                                                    \
     X(BETWEEN_STEPS, sofo_set_learning, (c, large, 50.0))                                          \
     X(BETWEEN_STEPS, sofo_set_measurement, (c, NULL, NULL))                                        \
