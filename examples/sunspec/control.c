@@ -113,7 +113,7 @@ bool control_step(struct control *control, const struct site *site)
 {
     const struct options *options = site->options;
     sofo_controller *c = control->controller;
-    double u[MAX_INVERTERS], x[MAX_INVERTERS], highest[MAX_INVERTERS];
+    double u[MAX_INVERTERS], x[MAX_INVERTERS], lowest[MAX_INVERTERS], highest[MAX_INVERTERS];
     if (!notice_new_inverters(control, site) || sofo_get_setpoint(c, u) != SOFO_OK) {
         return false;
     }
@@ -130,15 +130,17 @@ bool control_step(struct control *control, const struct site *site)
             u[i] = fmin(fmax(ceil(percent / device->cap_step) * device->cap_step, 0), 100);
             restarts = true;
         }
-        /* NaN holds this inverter, and leaves the limits to the others. */
-        x[i] = device->obedience == REFUSES ? NAN : percent;
-        highest[i] = blind_seconds > 0 ? u[i] : 100;
+        x[i] = percent;
+        /* Pinning an inverter that is lost or refuses leaves the limits to the others. */
+        const bool is_pinned = isnan(percent) || device->obedience == REFUSES;
+        highest[i] = is_pinned || blind_seconds > 0 ? u[i] : 100;
         if (blind_seconds > options->revert) {
             highest[i] = fmin(highest[i], fallback);
         }
+        lowest[i] = is_pinned && highest[i] == u[i] ? u[i] : 0;
     }
     if ((restarts && sofo_set_setpoint(c, u) != SOFO_OK) ||
-        sofo_set_projection_box(c, NULL, highest) != SOFO_OK ||
+        sofo_set_projection_box(c, lowest, highest) != SOFO_OK ||
         sofo_step_measured(c, x, y) < SOFO_OK || sofo_get_setpoint(c, u) != SOFO_OK) {
         return false;
     }
