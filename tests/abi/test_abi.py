@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pytest
 
-FIRST_BASELINE = Path(__file__).parent / "baseline"
-BASELINE = Path(__file__).parent / "baseline-1.1"
+HERE = Path(__file__).parent
+RELEASED = {"1.0": HERE / "baseline", "1.1": HERE / "baseline-1.1"}
+BASELINE = HERE / "baseline-1.2"
 
 
 class Tree:
@@ -58,9 +59,10 @@ def test_the_abi_is_the_baselines(tree):
     assert result.returncode == 0, f"{result.stdout}\nIf this only adds to the ABI, run ./dev abi"
 
 
-def test_the_abi_only_adds_to_that_of_the_first_release(tree):
+@pytest.mark.parametrize("release", RELEASED)
+def test_the_abi_only_adds_to_that_of_each_release(tree, release):
     for later in [BASELINE, tree.unedited]:
-        result = tree.compare(FIRST_BASELINE, later, "extends")
+        result = tree.compare(RELEASED[release], later, "extends")
         assert result.returncode == 0, result.stdout
 
 
@@ -70,9 +72,10 @@ def versions(description):
 
 
 def test_each_function_is_in_the_node_of_the_release_that_added_it(source_dir, tree):
-    first, now = versions(FIRST_BASELINE), versions(tree.unedited)
+    first, second = versions(RELEASED["1.0"]), versions(RELEASED["1.1"])
+    now = versions(tree.unedited)
     assert "sofo_create" in first
-    assert now == dict.fromkeys(now, "1.1") | first
+    assert now == dict.fromkeys(now, "1.2") | dict.fromkeys(second, "1.1") | first
     headers = "".join(path.read_text() for path in source_dir.glob("include/sofo/*.h"))
     since = re.findall(r"@since[\s*]+([\d.]+)\s*\*/\s*SOFO_API [^(]*?(\w+)\(", headers)
     assert {name: release for release, name in since} == now
