@@ -68,14 +68,19 @@ SOFO_API sofo_status sofo_set_ratio_range(sofo_controller *controller, double lo
  */
 SOFO_API sofo_status sofo_set_compliance_memory(sofo_controller *controller, double memory);
 
-/** Copies out each ratio's mean and standard deviation. Either may be NULL. @since 1.0 */
+/**
+ * Copies out each ratio's mean and standard deviation. The predictive method gives those of the
+ * share that its step goes by. Either may be NULL. @since 1.0
+ */
 SOFO_API sofo_status sofo_get_compliance(const sofo_controller *controller, double *mean,
                                          double *spread);
 
 /**
  * Above 0: input i is a cap, and its agent gives what it can up to it. While it falls short by more
  * than its deadband, |u[i]| stays within headroom[i] of |x[i]|; while it follows, that room doubles
- * at each step. 0: it gives a share of its setpoint. NULL restores the default, all 0. @since 1.1
+ * at each step. The predictive method may try a cap a little beyond that room, or below it, to see
+ * whether the agent answers. 0: it gives a share of its setpoint. NULL restores the default, all 0.
+ * @since 1.1
  */
 SOFO_API sofo_status sofo_set_headroom(sofo_controller *controller, const double *headroom);
 

@@ -77,8 +77,10 @@ SOFO_API sofo_status sofo_step(sofo_controller *controller);
  * SOFO_OK leaves the setpoint and all learnt state bit for bit as they were.
  *
  * NaN means "no reading". A missing y[j] adds no cost gradient and freezes its multiplier. A
- * missing x[i] holds that input, which is still projected. `y` may be NULL if there are no
- * outputs. @since 1.0
+ * missing x[i] holds that input, which is still projected. The predictive method goes by its models
+ * instead: it steers an unread input, so pin one that must stay put with its box, and it moves
+ * nothing towards the limits of an output that is overdue, frozen or was never read. `y` may be
+ * NULL if there are no outputs. @since 1.0
  */
 SOFO_API sofo_status sofo_step_measured(sofo_controller *controller, const double *x,
                                         const double *y);

@@ -34,8 +34,8 @@ extern "C" {
 /**
  * Copies out what the last predictive step knew of each output: one of SOFO_METER_*; its estimate,
  * which is NaN before the first reading; that estimate's standard deviation; how many times as
- * strongly as C says it answers, at least 1; the steps by which it is later than the inputs, stated
- * and learnt; and the steps since its last usable reading. Any array may be NULL. @since 1.2
+ * strongly as C says it answers, from 0.5 to 16; the steps by which it is later than the inputs,
+ * stated and learnt; and the steps since its last usable reading. Any array may be NULL. @since 1.2
  */
 SOFO_API sofo_status sofo_get_meter_report(const sofo_controller *controller, int32_t *states,
                                            double *estimates, double *deviations, double *gains,

@@ -16,8 +16,9 @@ SOFO_API sofo_status sofo_set_step_size(sofo_controller *controller, double alph
 /**
  * Derives the step sizes from the costs' curvature, C and the delay, and again whenever those
  * change. Each agent gets its own: an inverter, or one input of a box or of no set. A ball or a
- * projection callback ties all inputs together, so they share one. Costs that are callbacks need
- * sofo_set_curvature(). @since 1.0
+ * projection callback ties all inputs together, so they share one. Under the predictive method, an
+ * inverter's P and Q share the shorter of their steps only if those are within a factor of 5. Costs
+ * that are callbacks need sofo_set_curvature(). @since 1.0
  */
 SOFO_API sofo_status sofo_set_step_size_auto(sofo_controller *controller);
 
