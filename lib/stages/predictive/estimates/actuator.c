@@ -191,7 +191,7 @@ static void follow_steady(sofo_actuator *self, const sofo_answer *answer, double
                     miss <= sofo_min(tolerance, NOTHING * CLOSE * fabs(answer->x));
     take_excess(self, answer, tolerance, settings);
     const double gap = sofo_actuator_free(self, answer->asked) - answer->x;
-    if ((answer->is_cap || (self->refuses && gives_nothing(answer))) &&
+    if ((answer->is_cap || ((self->refuses || answer->is_first) && gives_nothing(answer))) &&
         gap * copysign(1.0, answer->asked) > tolerance) {
         self->gap = gap;
         return;

@@ -64,6 +64,7 @@ typedef struct sofo_answer {
     double deadband;
     double headroom; /* the stated one, or what stands in for it */
     bool is_cap;     /* A headroom was stated. */
+    bool is_first;   /* No change of the setpoint has come before it. */
     bool complies;   /* It was stated to. */
 } sofo_answer;
 

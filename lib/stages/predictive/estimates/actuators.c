@@ -229,6 +229,7 @@ static void follow(const update *step, size_t i, sofo_actuator *agent)
                           .deadband = fabs(view->deadband[i]),
                           .headroom = sofo_headroom_of(view, step->scales, i),
                           .is_cap = sofo_is_capped(view, i),
+                          .is_first = step->context->step == 0,
                           .complies = view->deadband[i] < 0.0 && !sofo_is_capped(view, i)};
 
     answer.asked = match_setpoint(step, i, agent, reading, answer.due);
