@@ -86,12 +86,16 @@ def _come_to_rest(loop: Loop, state: State) -> State:
 
 
 def _iterate(loop: Loop, state: State) -> State:
+    """After a surprise the controller waits for a second reading, so one still step is no rest."""
     loop.start(state)
+    was_still = True
     for _ in range(_MOST_STEPS):
         last, state = state, _approach(loop, state, loop.step(state))
         moves = np.abs(state.power - last.power).max(axis=1) / loop.agents.rating
-        if moves.max() < _AT_REST and loop.controller.work.finished:
+        is_still = bool(moves.max() < _AT_REST and loop.controller.work.finished)
+        if is_still and was_still:
             break
+        was_still = is_still
     return state
 
 
