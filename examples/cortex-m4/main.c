@@ -7,7 +7,7 @@
 #include <stdalign.h>
 #include <stdbool.h>
 
-enum { STEPS = 1000, ARENA_BYTES = 26 * 1024 };
+enum { STEPS = 1000, ARENA_BYTES = 35 * 1024 };
 #define V_MIN 0.95
 #define V_MAX 1.05
 #define RISK 0.01

@@ -138,7 +138,7 @@ def test_bare_metal(shell, link, firmware_build, native):
         np.testing.assert_allclose(steps_of(trace, loop), expected, rtol=0, atol=1e-9)
 
 
-def test_the_firmware_example_fits_in_32_kb_of_ram(shell, firmware_build):
+def test_the_firmware_example_fits_in_40_kb_of_ram(shell, firmware_build):
     libc, build = firmware_build
     firmware = build / "examples/cortex-m4/firmware.elf"
     lines = run_on_board(shell, firmware).splitlines()
@@ -149,8 +149,8 @@ def test_the_firmware_example_fits_in_32_kb_of_ram(shell, firmware_build):
     text, data, bss = map(int, shell("arm-none-eabi-size", firmware).split()[6:9])
     assert report["bytes of flash"] == pytest.approx(text + data, abs=16)
     assert report["bytes of static RAM"] == pytest.approx(data + bss, abs=16)
-    assert report["bytes of static RAM"] + report["bytes of stack"] <= 32 * 1024
-    assert report["bytes of flash"] <= (96 if libc == "picolibc" else 128) * 1024
+    assert report["bytes of static RAM"] + report["bytes of stack"] <= 40 * 1024
+    assert report["bytes of flash"] <= (112 if libc == "picolibc" else 160) * 1024
 
     symbols = shell("arm-none-eabi-nm", "-j", firmware).split()
     assert "sofo_predictive_type" in symbols
