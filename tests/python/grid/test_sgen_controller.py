@@ -181,7 +181,10 @@ def test_a_pickle_of_release_1_0_from_a_run_that_broke_off(cable):
     assert old.outputs == [("bus", 9), ("bus", 4), ("line", 0)]
     assert old.controller.step_count == 300
     assert old.controller.setpoint == pytest.approx([0.95872255, -0.5393061])
-    assert old.controller.compliance.mean == pytest.approx([0.90030137, 0.50452056])
+    assert old.controller.compliance.mean.tolist() == [1, 1], "the predictive method learns its own"
+    as_saved = pickle.loads(pickle.dumps(old.controller))
+    as_saved.set_method(sofo.Method.STOCHASTIC)
+    assert as_saved.compliance.mean == pytest.approx([0.90030137, 0.50452056])
     SgenController(cable)
     cable.controller.at[0, "object"] = old
     cable.sgen[["p_mw", "q_mvar"]] = 0.8628502977717023, -0.26965304847915267
