@@ -2,7 +2,15 @@
 
 from . import theory
 from ._constants import NO_PARENT, Agent, Backend, Limit, Meter, Method, Status
-from ._controller import AgentReport, Compliance, Controller, LimitReport, MeterReport, Missing, Work
+from ._controller import (
+    AgentReport,
+    Compliance,
+    Controller,
+    LimitReport,
+    MeterReport,
+    Missing,
+    Work,
+)
 from ._errors import (
     AllocationError,
     ArgumentError,
@@ -18,9 +26,9 @@ from ._library import FUNCTIONS as _FUNCTIONS
 
 __all__ = [
     "NO_PARENT",
-    "AllocationError",
     "Agent",
     "AgentReport",
+    "AllocationError",
     "ArgumentError",
     "Backend",
     "CallbackError",
