@@ -29,7 +29,7 @@ typedef struct sofo_backoff {
         SOFO_ARRAY((margins).returns, sofo_size_product(2, m))
 
 /* Writes the program's base, bounds, slopes, spread and discs. */
-sofo_status sofo_backoff_draw(sofo_backoff *margins, sofo_problem *problem,
+sofo_status sofo_backoff_draw(sofo_backoff *backoff, sofo_problem *problem,
                               const sofo_outlook *outlook, sofo_program *program);
 
 /*
@@ -42,7 +42,7 @@ sofo_status sofo_backoff_of_changes(sofo_problem *problem, double *changes, doub
  * Linearizing a margin leaves out its curvature, without which long steps would swing between
  * agents. This points `curvature` at that for each input, or at NULL.
  */
-sofo_status sofo_backoff_bend(const sofo_backoff *margins, sofo_problem *problem,
+sofo_status sofo_backoff_bend(const sofo_backoff *backoff, sofo_problem *problem,
                               const sofo_outlook *outlook, const sofo_program *program,
                               const sofo_duals *duals, const double **curvature);
 

@@ -100,7 +100,10 @@ static bool is_broken_now(const sofo_workspace *work, const sofo_outlook *outloo
 static size_t output_of(const sofo_workspace *work, size_t limit)
 {
     const size_t m = work->problem->context.n_outputs;
-    return limit < 2 * m ? limit % m : work->program->discs[limit - 2 * m].outputs[0];
+    if (limit >= 2 * m) {
+        return work->program->discs[limit - 2 * m].outputs[0];
+    }
+    return limit < m ? limit : limit - m;
 }
 
 void sofo_outcome_record(const sofo_outcome *outcome, const sofo_workspace *work,
