@@ -2,7 +2,7 @@
 #ifndef SOFO_LIB_GATE_H
 #define SOFO_LIB_GATE_H
 
-#include "stages/predictive/estimates/observers.h"
+#include "stages/predictive/estimates/observer.h"
 
 /* What the observers and their gate share in one step. */
 typedef struct sofo_observing {
