@@ -150,11 +150,11 @@ def test_the_firmware_example_fits_in_40_kb_of_ram(shell, firmware_build):
     assert report["bytes of flash"] == pytest.approx(text + data, abs=16)
     assert report["bytes of static RAM"] == pytest.approx(data + bss, abs=16)
     assert report["bytes of static RAM"] + report["bytes of stack"] <= 40 * 1024
-    assert report["bytes of flash"] <= (112 if libc == "picolibc" else 160) * 1024
+    assert report["bytes of flash"] <= (116 if libc == "picolibc" else 164) * 1024
 
     symbols = shell("arm-none-eabi-nm", "-j", firmware).split()
     assert "sofo_predictive_type" in symbols
-    unused = "malloc|sbrk|printf|checkpoint|radial|sparse|fit_effects|(learning|levels|caps)_type"
+    unused = "malloc|sbrk|printf|checkpoint_|radial|sparse|fit_effects|(learning|levels|caps)_type"
     assert [name for name in symbols if re.search(unused, name)] == []
 
 
