@@ -204,8 +204,11 @@ def test_an_agent_that_fell_short_is_known(plant, state, shortfall, resume):
 
 
 def test_an_idle_agent_is_not_counted_on(resume):
-    old, fresh = (loop.run(20) for loop in resume(idle))
-    assert old.y.min() > old.y[0] - 10 > fresh.y.min()
+    old, fresh = resume(idle)
+    assert old.controller.agent_report.states[0] == sofo.Agent.IDLE
+    assert fresh.controller.agent_report.states[0] == sofo.Agent.FOLLOWING
+    y = old.run(20).y
+    assert y.min() > y[0] - 10
 
 
 if __name__ == "__main__":
