@@ -19,15 +19,6 @@ static bool gives_nothing(const sofo_answer *answer)
     return fabs(answer->x) <= sofo_max(answer->deadband, NOTHING * fabs(answer->asked));
 }
 
-/* The part of the setpoint that lies under the ceiling of a random agent. */
-static double effective(const sofo_actuator *self, double u)
-{
-    const double unheld = sofo_actuator_free(self, u);
-    return self->random && unheld != 0.0 && sofo_actuator_falls_short(self)
-               ? u * sofo_clamp(sofo_actuator_expected(self, u) / unheld, 0.0, 1.0)
-               : u;
-}
-
 /* Makes the next few samples outweigh all before. */
 static void restart_mean(sofo_actuator *self, double u, const sofo_ratios *settings)
 {
@@ -61,7 +52,7 @@ static double unexplained(const sofo_actuator *self, const sofo_answer *answer)
 /* Chance takes back half of each change at the next step, and a ceiling that moves none. */
 static void tell_chance(sofo_actuator *self, const sofo_answer *answer, const sofo_ratios *settings)
 {
-    const double u = effective(self, answer->asked);
+    const double u = answer->asked;
     /* A battery may refuse one direction, so a ratio in the other is no new draw. */
     if (!tells_share(answer, u) || (answer->is_cap && (self->proved || u * self->asked < 0.0)) ||
         (self->refuses != SOFO_REFUSES_NOTHING && gives_nothing(answer))) {
@@ -196,11 +187,8 @@ static void follow_steady(sofo_actuator *self, const sofo_answer *answer, double
         self->gap = gap;
         return;
     }
-    /* What x is closing by itself is a ramp, and what is new may be a lag. */
-    const double change = answer->x - self->read_x;
-    const double closing =
-        sofo_up_to(last_gap - gap, change - sofo_clamp(change, -tolerance, tolerance));
-    self->gap = sofo_up_to(sofo_up_to(gap - RECENT * closing, gap), last_gap);
+    /* What is new of a gap may be a lag. */
+    self->gap = sofo_up_to(gap, last_gap);
 }
 
 /* A chart of the errors' recent mean tells when a ceiling has come or gone. */
@@ -230,10 +218,6 @@ static void follow_random(sofo_actuator *self, const sofo_answer *answer, double
     }
     if (error > GATE && !was_held && tells_share(answer, answer->asked)) {
         note_top(self, ratio_of(answer->x, answer->asked, settings));
-    }
-    /* An agent that seems useless is asked for little, and then shows nothing. */
-    if (GATE * answer->asked * answer->asked < self->energy && self->mean < sqrt(self->square)) {
-        self->mean += PROBE * settings->least_weight * (1.0 - self->mean);
     }
     self->share = self->mean;
     const double unheld = sofo_actuator_free(self, answer->asked);
@@ -272,7 +256,7 @@ static void size_room(sofo_actuator *self, const sofo_answer *answer, double tol
 void sofo_actuator_learn(sofo_actuator *self, sofo_answer *answer, const sofo_ratios *settings)
 {
     tell_chance(self, answer, settings);
-    const double deviation = sqrt(sofo_actuator_variance(self)) * effective(self, answer->asked);
+    const double deviation = sqrt(sofo_actuator_variance(self)) * answer->asked;
     const double tolerance =
         answer->deadband + LEAST_MOVE * fabs(answer->asked) + SIGMAS * fabs(deviation);
     const bool follows = try_scaling(self, answer, tolerance, settings);
