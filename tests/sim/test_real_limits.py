@@ -65,6 +65,20 @@ class Limits(InFolder):
                     assert result["outside_rate"] <= 0.002
                     assert energy(result) > 0.88
 
+    def test_lost_readings_of_scattering_units_are_not_taken_for_a_disturbance(self):
+        flags = f"{PREDICTIVE} --compliance uniform:0,1"
+        lossy, whole = run(f"{flags} --loss 0.2", *CLEAR), run(flags, *CLEAR)
+        assert lossy["outside_rate"] <= 0.002
+        assert energy(lossy) > energy(whole) - 0.01
+
+    def test_the_ramps_of_clouds_are_not_taken_for_a_lag(self):
+        assert run(PREDICTIVE, *SECONDS)["outside_rate"] <= 0.001
+
+    def test_a_random_share_of_a_hidden_sun_under_caps(self):
+        result = run(f"{PREDICTIVE} --hide-sun --compliance uniform:0,1 --headroom 0.03", *CLOUDY)
+        assert result["outside_rate"] <= 0.002
+        assert energy(result) > 0.9
+
     def test_the_steepest_curve_beats_the_default_but_not_the_risk(self):
         flags = f"{LIMIT} --controller droop --period 2 --compliance beta:4,2:0,1"
         default, steepest = (run(f"{flags} {f}", *CLEAR) for f in ["", "--volt-var 0.98,1,1,1.02"])

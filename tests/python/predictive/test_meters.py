@@ -190,11 +190,12 @@ def test_an_inverter_that_reports_later_than_the_meter(lag, headroom, form):
 @pytest.mark.long
 @pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize(
-    ("law", "noise", "delay"),
-    [("beta", "drift", 10), ("full", "bursts", 10), ("full", "heavy", 4)],
+    ("law", "noise", "delay", "most"),
+    # A burst outlasts its answer's delay, so each one is about ten violations.
+    [("beta", "drift", 10, 0.002), ("full", "bursts", 10, 0.004), ("full", "heavy", 4, 0.002)],
 )
-def test_a_risk_holds_under_a_long_delay(law, noise, delay, seed):
-    assert day(law, noise, seed, 20000, limit_risk=0.001, delay=delay)[0] <= 0.002
+def test_a_risk_holds_under_a_long_delay(law, noise, delay, most, seed):
+    assert day(law, noise, seed, 20000, limit_risk=0.001, delay=delay)[0] <= most
 
 
 def test_a_live_meter_is_reported_with_its_estimate():
