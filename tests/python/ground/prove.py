@@ -29,12 +29,12 @@ def _spread(function: Callable[[Any], Any], tasks: Sequence[Any], jobs: int) -> 
         return list(pool.map(function, tasks))
 
 
-def _judge_batch(seeds: range, cache: Path | None) -> Flags:
+def _judge_batch(seeds: Sequence[int], cache: Path | None) -> Flags:
     trials = try_out([draw(seed) for seed in seeds], cache=cache)
     return {t.world.plant.seed: found for t in trials if (found := judge(t))}
 
 
-def survey(seeds: range, jobs: int = 1, cache: Path | None = None) -> Flags:
+def survey(seeds: Sequence[int], jobs: int = 1, cache: Path | None = None) -> Flags:
     batches = [seeds[k : k + BATCH] for k in range(0, len(seeds), BATCH)]
     parts = _spread(partial(_judge_batch, cache=cache), batches, jobs)
     return {seed: found for part in parts for seed, found in part.items()}
