@@ -53,8 +53,7 @@ static double unexplained(const sofo_actuator *self, const sofo_answer *answer)
 static void tell_chance(sofo_actuator *self, const sofo_answer *answer, const sofo_ratios *settings)
 {
     const double u = answer->asked;
-    /* A battery may refuse one direction, so a ratio in the other is no new draw. */
-    if (!tells_share(answer, u) || (answer->is_cap && (self->proved || u * self->asked < 0.0)) ||
+    if (!tells_share(answer, u) || (answer->is_cap && self->proved) ||
         (self->refuses != SOFO_REFUSES_NOTHING && gives_nothing(answer))) {
         return;
     }

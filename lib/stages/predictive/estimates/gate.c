@@ -64,26 +64,19 @@ static void drop_unproved_cure(const sofo_observing *step, size_t j)
 sofo_status sofo_gate(sofo_observing *step, size_t j, double reading, double scale, int32_t *kind)
 {
     sofo_observer *const self = &step->all->next[j];
-    const double change = fabs(reading - self->reading);
+    const bool repeats = reading == self->reading;
     const double innovation = reading - self->estimate;
     bool sensible = true;
-    bool stale;
-    if (change == 0.0) {
-        stale = is_stale_repeat(step, j);
-        if (!stale) {
-            drop_unproved_cure(step, j);
-        }
-    } else { /* Noise alone is no answer to a large move. */
-        stale = self->trust < 1.0 && change < GATE * self->typical && self->age < MOST_LAG &&
-                has_moved(step->all, j, GATE * GATE * scale);
-        if (!stale && !self->suspect &&
-            fabs(innovation) > GATE * (2.0 * scale + self->gain * fabs(self->moved))) {
-            SOFO_TRY(makes_sense(step, j, reading, innovation, &sensible));
-        }
+    const bool stale = repeats && is_stale_repeat(step, j);
+    if (repeats && !stale) {
+        drop_unproved_cure(step, j);
+    } else if (!repeats && !self->suspect &&
+               fabs(innovation) > GATE * (2.0 * scale + self->gain * fabs(self->moved))) {
+        SOFO_TRY(makes_sense(step, j, reading, innovation, &sensible));
     }
     self->suspect = !sensible;
     self->stale = stale;
-    self->quiet = change == 0.0 ? (uint8_t)(self->quiet + (self->quiet <= MOST_LAG)) : 0;
+    self->quiet = repeats ? (uint8_t)(self->quiet + (self->quiet <= MOST_LAG)) : 0;
     *kind = stale ? SOFO_METER_FROZEN : (sensible ? SOFO_METER_LIVE : SOFO_METER_SUSPECT);
     return SOFO_OK;
 }

@@ -89,7 +89,7 @@ sofo_fitted sofo_response_learn(sofo_response *self, sofo_fitted model, double c
     const bool is_abrupt = fabs(move - self->last_move) > CLOSE * fabs(move);
     self->last_move = move;
     /* Load steps can pass for a gain, but never for just the one that C states. */
-    if (model.gain != 1.0 && fabs(change - move) < NOTHING * NOTHING * fabs(move)) {
+    if (model.gain != 1.0 && fabs(change - move) < LEAST_MOVE * fabs(move)) {
         self->weight = 0.0;
         return (sofo_fitted){1.0, timing};
     }

@@ -6,7 +6,7 @@
 #include "base/state.h"
 #include "stages/predictive/constants.h"
 
-/* Timing t < SOFO_AS_READ is a lag of t steps. An early output shows moves before x does. */
+/* Timing t < SOFO_AS_READ is a lag of t steps. At that one, a move shows when x reads it. */
 enum { SOFO_AS_READ = MOST_LAG + 1, SOFO_N_TIMINGS };
 
 /* Sums over the recent changes of a reading, and the moves that each timing expects of it. */
