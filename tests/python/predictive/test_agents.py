@@ -244,3 +244,18 @@ def test_a_battery_that_takes_but_never_gives_does_not_chatter(load, sun, aim):
     home = Home(aim, 3000)
     for battery in READY, EMPTY:
         assert home.faults(load, sun, battery, steps=200) == []
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("waits", [(0, 4), (2, 6)], ids=str)
+def test_agents_with_different_unstated_waits_stop_ringing(waits, seed):
+    rng = np.random.default_rng(seed)
+    loop, sent = site([16, 16], 25, 5), [np.zeros(2)] * 7
+
+    def answer(u):
+        sent.append(u.copy())
+        return [sent[-1 - wait][i] for i, wait in enumerate(waits)]
+
+    loop.answer = answer
+    settled = [loop.run(30).y[8:] for loop.d in rng.uniform(0, 12, 20)]
+    assert np.array(settled[5:]) == pytest.approx(25, abs=0.01)

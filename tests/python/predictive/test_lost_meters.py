@@ -257,3 +257,16 @@ def test_the_reports_need_the_predictive_method(report, method):
     with pytest.raises(sofo.Error) as refusal:
         getattr(loop.controller, report)
     assert refusal.value.status == sofo.Status.ERROR_NOT_CONFIGURED
+
+
+def test_a_load_that_comes_to_rest_is_no_frozen_meter():
+    """An exact meter then repeats itself. One small move shows that it lives."""
+    rng = np.random.default_rng(0)
+    loop = site([16], 25, 5)
+    for loop.d in rng.normal(5, 0.2, 100):
+        loop.run(1)
+    loop.run(5)
+    assert state(loop) == sofo.Meter.FROZEN
+    loop.controller.set_limits(None, loop.y[-1][0] + 0.5)
+    loop.run(40)
+    assert state(loop) == sofo.Meter.LIVE

@@ -14,7 +14,7 @@ typedef struct sofo_observer {
     double row;        /* the length of C's row when that was learnt */
     double reading;    /* the last one that counted */
     double moved;      /* what C says that the agents have added since it changed */
-    double ahead;      /* what an early meter shows before x does */
+    double ahead;      /* what the agents' learnt lags hold back */
     double innovation; /* the last one */
     double typical;    /* its mean size */
     double trust;      /* the Kalman gain while readings come at each step */
