@@ -19,6 +19,15 @@ static bool gives_nothing(const sofo_answer *answer)
     return fabs(answer->x) <= sofo_max(answer->deadband, NOTHING * fabs(answer->asked));
 }
 
+/* The part of the setpoint that lies under the ceiling of a random agent. */
+static double effective(const sofo_actuator *self, double u)
+{
+    const double unheld = sofo_actuator_free(self, u);
+    return self->random && unheld != 0.0 && sofo_actuator_falls_short(self)
+               ? u * sofo_clamp(sofo_actuator_expected(self, u) / unheld, 0.0, 1.0)
+               : u;
+}
+
 /* Makes the next few samples outweigh all before. */
 static void restart_mean(sofo_actuator *self, double u, const sofo_ratios *settings)
 {
@@ -52,7 +61,7 @@ static double unexplained(const sofo_actuator *self, const sofo_answer *answer)
 /* Chance takes back half of each change at the next step, and a ceiling that moves none. */
 static void tell_chance(sofo_actuator *self, const sofo_answer *answer, const sofo_ratios *settings)
 {
-    const double u = answer->asked;
+    const double u = effective(self, answer->asked);
     if (!tells_share(answer, u) || (answer->is_cap && self->proved) ||
         (self->refuses != SOFO_REFUSES_NOTHING && gives_nothing(answer))) {
         return;
@@ -255,7 +264,7 @@ static void size_room(sofo_actuator *self, const sofo_answer *answer, double tol
 void sofo_actuator_learn(sofo_actuator *self, sofo_answer *answer, const sofo_ratios *settings)
 {
     tell_chance(self, answer, settings);
-    const double deviation = sqrt(sofo_actuator_variance(self)) * answer->asked;
+    const double deviation = sqrt(sofo_actuator_variance(self)) * effective(self, answer->asked);
     const double tolerance =
         answer->deadband + LEAST_MOVE * fabs(answer->asked) + SIGMAS * fabs(deviation);
     const bool follows = try_scaling(self, answer, tolerance, settings);

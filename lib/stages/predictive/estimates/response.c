@@ -41,7 +41,7 @@ static size_t learn_timing(sofo_response *self, sofo_fitted model, double change
     }
     const double rival = sofo_min(misfit(self, model.timing, model.gain), self->changes);
     /* Only the agents' own lags tell these two apart, so no load step can pass for that. */
-    if (best == SOFO_AS_READ && model.timing == 0 && least + CLOSE < rival) {
+    if (best == SOFO_AS_READ && model.timing == 0 && least + 1.0 < rival) {
         return best;
     }
     return least + 1.0 < CLEARLY * rival ? best : model.timing;
