@@ -71,6 +71,10 @@ class Limits(InFolder):
         assert lossy["outside_rate"] <= 0.002
         assert energy(lossy) > energy(whole) - 0.01
 
+    def test_units_whose_p_is_useless_still_give_q(self):
+        flags = f"{PREDICTIVE} {CASE69} --compliance uniform:-1,1 --period 2"
+        assert run(flags, *reference_day("case69"))["outside_rate"] <= 0.002
+
     def test_the_ramps_of_clouds_are_not_taken_for_a_lag(self):
         assert run(PREDICTIVE, *SECONDS)["outside_rate"] <= 0.001
 

@@ -174,10 +174,13 @@ sofo_status sofo_aim_take(const sofo_aim *aim, sofo_problem *problem, const sofo
     program->worth = sofo_min(program->worth, 1.0 / (SOFO_TINY * SOFO_TINY));
 
     if (bend != NULL) {
-        sofo_copy(n, bend, aim->inputs);
-        sofo_agents_take_largest(problem, aim->inputs);
+        /* A margin that makes P stiff must leave Q free. */
         for (size_t i = 0; i < n; ++i) {
-            program->alphas[i] /= 1.0 + program->alphas[i] * aim->inputs[i];
+            aim->inputs[i] = 1.0 / program->alphas[i] + bend[i];
+        }
+        sofo_metric_fit(problem, aim->inputs);
+        for (size_t i = 0; i < n; ++i) {
+            program->alphas[i] = 1.0 / aim->inputs[i];
         }
     }
     for (size_t i = 0; i < n; ++i) {

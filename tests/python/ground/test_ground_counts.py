@@ -6,13 +6,13 @@ from prove import by_verdict, survey
 QUICK, FULL = 300, 10_000
 CEILINGS = {
     # verdict: (of QUICK plants, of FULL plants)
-    "worse": (2, 30),
-    "breaks": (10, 302),
-    "wastes": (29, 994),
-    "rings": (2, 74),
-    "misreports": (2, 99),
-    "blind": (4, 153),
-    "any": (41, 1378),
+    "worse": (0, 1),
+    "breaks": (0, 25),
+    "wastes": (1, 46),
+    "rings": (0, 21),
+    "misreports": (0, 6),
+    "blind": (0, 4),
+    "any": (1, 95),
 }
 
 
@@ -30,7 +30,7 @@ WITNESSES = {
     "blame on an unread agent": [1813, 3093],
     "a cure too small to show": [3351],
     "the blind hold": [1, 1935],
-    "the disturbance's extreme": [308, 357],
+    "the disturbance's extreme": [357, 1224],
     "one surprise": [223, 362],
     "agents that fall short together": [42, 1122],
     "margins that grow with age": [618, 2118],
