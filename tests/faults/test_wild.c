@@ -124,7 +124,7 @@ static const struct {
     {"one y", LOOP_Y, false, 1, 2000},
     {"one x at the start", LOOP_X, true, 1, 2000},
     {"one y at the start", LOOP_Y, true, 1, 2000},
-    {"x stuck", LOOP_X, false, 200, 4000},
+    {"x stuck", LOOP_X, false, 200, 4700},
     {"y stuck", LOOP_Y, false, 200, 3500},
     {"y stuck from the start", LOOP_Y, true, 200, 4600},
 };

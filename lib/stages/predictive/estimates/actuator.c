@@ -227,6 +227,11 @@ static void follow_random(sofo_actuator *self, const sofo_answer *answer, double
     if (error > GATE && !was_held && tells_share(answer, answer->asked)) {
         note_top(self, ratio_of(answer->x, answer->asked, settings));
     }
+    /* An agent that seems useless is asked for little and shows nothing, so that verdict fades. */
+    if (GATE * answer->asked * answer->asked < self->energy && self->mean < sqrt(self->square)) {
+        self->mean += PROBE * settings->least_weight * (1.0 - self->mean);
+        self->square -= settings->least_weight * sofo_max(self->square - 1.0, 0.0);
+    }
     self->share = self->mean;
     const double unheld = sofo_actuator_free(self, answer->asked);
     self->gap = isnan(level) ? 0.0 : sofo_up_to(unheld - level, unheld);

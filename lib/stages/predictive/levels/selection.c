@@ -133,6 +133,11 @@ sofo_status sofo_select(sofo_selection *selection, const sofo_levels *levels, co
         return SOFO_FAIL(context, SOFO_ERROR_CONFLICT, "the set holds no level of input %zu",
                          candidates->stuck);
     }
+    for (size_t i = 0; i < context->n_inputs;
+         ++i) { /* Rounding may leave it just under its least. */
+        const double u = candidates->best[i];
+        candidates->best[i] = fabs(u) < levels->least[i] ? snap(levels, i, u) : u;
+    }
     work->duals = relaxed;
     return sofo_solver_settle_on(work, candidates->best);
 }
