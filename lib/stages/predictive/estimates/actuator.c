@@ -195,8 +195,11 @@ static void follow_steady(sofo_actuator *self, const sofo_answer *answer, double
         self->gap = gap;
         return;
     }
-    /* What is new of a gap may be a lag. */
-    self->gap = sofo_up_to(gap, last_gap);
+    /* What x is closing by itself is a ramp, and what is new may be a lag. */
+    const double change = answer->x - self->read_x;
+    const double closing =
+        sofo_up_to(last_gap - gap, change - sofo_clamp(change, -tolerance, tolerance));
+    self->gap = sofo_up_to(sofo_up_to(gap - RECENT * closing, gap), last_gap);
 }
 
 /* A chart of the errors' recent mean tells when a ceiling has come or gone. */
