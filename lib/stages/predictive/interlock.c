@@ -150,6 +150,13 @@ sofo_status sofo_interlock_open(sofo_interlock *self, const sofo_outlook *outloo
     return SOFO_OK;
 }
 
+static bool is_untried(const sofo_interlock *self, const sofo_outlook *outlook, size_t i)
+{
+    const double more = growth(outlook, self->plan, i);
+    return more != 0.0 &&
+           outlook->agents->x[i] * copysign(1.0, more) <= fabs(outlook->view->deadband[i]);
+}
+
 void sofo_interlock_confine(const sofo_interlock *self, const sofo_outlook *outlook,
                             const sofo_problem *problem)
 {
@@ -163,23 +170,46 @@ void sofo_interlock_confine(const sofo_interlock *self, const sofo_outlook *outl
         if (!self->is_urgent || deferred + self->tried[i] != 0.0) {
             sofo_window_narrow(problem->window, i, sofo_min(from, to), sofo_max(from, to));
         }
+        if (self->program.point != self->plan && is_untried(self, outlook, i)) {
+            const double headroom = sofo_headroom_of(outlook->view, outlook->scales, i);
+            const double probe = sofo_clamp(to, -headroom, headroom);
+            sofo_window_narrow(problem->window, i, probe > 0.0 ? probe : -INFINITY,
+                               probe < 0.0 ? probe : INFINITY);
+        }
     }
 }
 
-const double *sofo_interlock_choose(const sofo_interlock *self, const sofo_outlook *outlook,
+const double *sofo_interlock_choose(sofo_interlock *self, const sofo_outlook *outlook,
                                     sofo_workspace *work)
 {
     const size_t n = work->problem->context.n_inputs;
     double planned = 0.0;
     double tried = 0.0;
     double asked = 0.0;
+    bool any_untried = false;
     for (size_t i = 0; i < n; ++i) {
         const double span = self->stated->span[i];
         planned += fabs(growth(outlook, self->plan, i)) / span;
         tried += fabs(self->tried[i]) / span;
         asked += fabs(growth(outlook, work->u, i)) / span;
+        any_untried |= is_untried(self, outlook, i);
     }
     work->program = self->stated;
     const bool holds = sofo_solver_verdict(work).penalty <= self->penalty;
-    return holds && asked >= PROBE * sofo_max(tried, PROBE * planned) ? work->u : self->plan;
+    if (holds && asked >= PROBE * sofo_max(tried, PROBE * planned)) {
+        return work->u;
+    }
+    if (!any_untried) {
+        return self->plan;
+    }
+    for (size_t i = 0; i < n; ++i) {
+        self->tried[i] = growth(outlook, self->plan, i);
+    }
+    const size_t m = work->problem->context.n_outputs;
+    copy_program(self, outlook, m);
+    sofo_copy(n, outlook->view->iterate, self->inputs);
+    self->program.point = self->inputs;
+    clear_duals(&self->duals, outlook, m);
+    sofo_solver_open(work, work->problem, &self->program, &self->duals);
+    return NULL;
 }

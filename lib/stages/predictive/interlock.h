@@ -36,8 +36,12 @@ sofo_status sofo_interlock_open(sofo_interlock *self, const sofo_outlook *outloo
 void sofo_interlock_confine(const sofo_interlock *self, const sofo_outlook *outlook,
                             const sofo_problem *problem);
 
-/* Returns the workspace's solution if it gets anywhere, and else the plan. */
-const double *sofo_interlock_choose(const sofo_interlock *self, const sofo_outlook *outlook,
+/*
+ * Returns the setpoint to take: the workspace's solution if it gets anywhere, or else the plan if
+ * all that it leans on have begun to give. Otherwise it returns NULL, and the workspace is ready to
+ * seek the least move that keeps the stated limits, and asks each of those for its headroom.
+ */
+const double *sofo_interlock_choose(sofo_interlock *self, const sofo_outlook *outlook,
                                     sofo_workspace *work);
 
 #endif

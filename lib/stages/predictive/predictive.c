@@ -106,23 +106,34 @@ static sofo_status solve(sofo_predictor *self, sofo_stages *stages, const sofo_o
     return SOFO_OK;
 }
 
+static sofo_status solve_on_the_way(sofo_predictor *self, sofo_stages *stages,
+                                    const sofo_outlook *outlook, sofo_budget *budget)
+{
+    sofo_problem *const problem = &stages->problem;
+    sofo_window_open(&self->window, problem, &self->caps, outlook, sofo_levels_of(stages));
+    sofo_window_require(&self->window, problem);
+    sofo_interlock_confine(&self->interlock, outlook, problem);
+    SOFO_TRY(sofo_solve(&self->work, budget));
+    return round_to_levels(stages, outlook, &self->work, budget);
+}
+
 /* The reports and the next step's multipliers stay those of the plan. */
 static sofo_status interlock(sofo_predictor *self, sofo_stages *stages, const sofo_outlook *outlook,
                              sofo_budget *budget, double *next)
 {
-    sofo_problem *const problem = &stages->problem;
+    const size_t n = stages->problem.context.n_inputs;
     bool leans;
     SOFO_TRY(sofo_interlock_open(&self->interlock, outlook, &self->work, &leans));
     if (!leans) {
         return SOFO_OK;
     }
-    sofo_window_open(&self->window, problem, &self->caps, outlook, sofo_levels_of(stages));
-    sofo_window_require(&self->window, problem);
-    sofo_interlock_confine(&self->interlock, outlook, problem);
-    SOFO_TRY(sofo_solve(&self->work, budget));
-    SOFO_TRY(round_to_levels(stages, outlook, &self->work, budget));
-    sofo_copy(problem->context.n_inputs,
-              sofo_interlock_choose(&self->interlock, outlook, &self->work), next);
+    SOFO_TRY(solve_on_the_way(self, stages, outlook, budget));
+    const double *chosen = sofo_interlock_choose(&self->interlock, outlook, &self->work);
+    if (chosen == NULL) {
+        SOFO_TRY(solve_on_the_way(self, stages, outlook, budget));
+        chosen = self->work.u;
+    }
+    sofo_copy(n, chosen, next);
     return SOFO_OK;
 }
 
