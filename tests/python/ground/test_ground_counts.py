@@ -7,12 +7,12 @@ QUICK, FULL = 300, 10_000
 CEILINGS = {
     # verdict: (of QUICK plants, of FULL plants)
     "worse": (0, 1),
-    "breaks": (0, 25),
-    "wastes": (1, 46),
-    "rings": (0, 21),
+    "breaks": (0, 26),
+    "wastes": (1, 42),
+    "rings": (0, 19),
     "misreports": (0, 6),
     "blind": (0, 4),
-    "any": (1, 95),
+    "any": (1, 91),
 }
 
 
