@@ -44,8 +44,7 @@ sofo_status sofo_get_meter_report(const sofo_controller *controller, int32_t *st
         put(estimates, j, meter->known ? meter->y : NAN);
         put(deviations, j, meter->known ? sofo_observer_deviation(meter) : INFINITY);
         put(gains, j, meter->gain);
-        put_steps(lags, j,
-                  (double)sofo_lag_of(meter) + (delays != NULL ? (double)delays->steps[j] : 0.0));
+        put_steps(lags, j, sofo_total_lag(meter, delays, j));
         put_steps(ages, j, meter->age);
     }
     return SOFO_OK;

@@ -223,9 +223,7 @@ static sofo_status observe(sofo_observing *step, size_t j)
 
     double scale = self->typical;
     if (self->age > 0.0 || step->news->agents->any_unread || self->blur > 0.0) {
-        const sofo_output_delays *const delays = step->news->delays;
-        const double lag =
-            (double)sofo_lag_of(self) + (delays != NULL ? (double)delays->steps[j] : 0.0);
+        const double lag = sofo_total_lag(self, step->news->delays, j);
         const double blur = sofo_max(step->news->agents->any_unread ? all->blur[j] : 0.0,
                                      self->blur * (lag / (lag + 1.0)));
         self->blur = sofo_flush(blur);

@@ -4,6 +4,13 @@
 
 #include "stages/predictive/estimates/observer.h"
 
+/* The learnt lag of output `j`, and its stated delay. `delays` may be NULL. */
+static inline double sofo_total_lag(const sofo_observer *observer, const sofo_output_delays *delays,
+                                    size_t j)
+{
+    return (double)sofo_lag_of(observer) + (delays != NULL ? (double)delays->steps[j] : 0.0);
+}
+
 /* The standard deviation of the estimate. */
 double sofo_observer_deviation(const sofo_observer *observer);
 
